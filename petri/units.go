@@ -1,0 +1,101 @@
+package petri
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	day  = 24 * time.Hour
+	year = 365 * day
+)
+
+// timeUnits holds every spelling of a unit of time, in lower case.
+var timeUnits = spellings(map[time.Duration]string{
+	time.Nanosecond:  "ns nsec nsecs nanosecond nanoseconds",
+	time.Microsecond: "us µs μs usec usecs µsec μsec microsecond microseconds",
+	time.Millisecond: "ms msec msecs millis millisecond milliseconds",
+	time.Second:      "s sec secs second seconds",
+	time.Minute:      "min mins minute minutes",
+	time.Hour:        "h hr hrs hour hours",
+	day:              "d day days",
+	7 * day:          "w wk wks week weeks",
+	year:             "y yr yrs year years",
+})
+
+// rateUnits holds the words that mean "per" a unit of time.
+var rateUnits = spellings(map[time.Duration]string{
+	time.Second: "rps qps tps iops hz",
+	time.Minute: "rpm qpm tpm",
+})
+
+var (
+	// countedThings may follow a number, as in 6000 req/s, and mean nothing.
+	countedThings = strings.Fields("req reqs request requests op ops operations query queries tx txn transactions msg msgs messages jobs")
+	currencies    = strings.Fields("$ € £ ¥ usd eur gbp")
+	months        = strings.Fields("mo mon month months")
+)
+
+func spellings(words map[time.Duration]string) map[string]time.Duration {
+	units := map[string]time.Duration{}
+	for d, list := range words {
+		for _, word := range strings.Fields(list) {
+			units[word] = d
+		}
+	}
+	return units
+}
+
+// ParseTimeUnit reads the name of a unit of time, such as "ms", "h" or "days".
+// A year is 365 days.
+func ParseTimeUnit(name string) (time.Duration, error) {
+	word := strings.ToLower(strings.TrimSpace(name))
+	if d, ok := timeUnits[word]; ok {
+		return d, nil
+	}
+	if err := ambiguousUnit(word); err != nil {
+		return 0, err
+	}
+	return 0, fmt.Errorf("%q is not a unit of time: write ns, us, ms, s, min, h, d or y", clip(name))
+}
+
+func ambiguousUnit(word string) error {
+	switch word = strings.ToLower(word); {
+	case word == "m":
+		return fmt.Errorf(`the unit "m" is ambiguous: write "min" for minutes, "ms" for milliseconds, days such as "30d" for months, or e6 for millions`)
+	case slices.Contains(months, word):
+		return fmt.Errorf(`a month has no fixed length: write days, such as "30d"`)
+	}
+	return nil
+}
+
+// bareUnit reads an undeclared name as one of a unit. A single letter other
+// than s, h, d and y is more likely a misspelt name, unless it ends a rate
+// such as 6000/S.
+func bareUnit(name string, endsRate bool) (time.Duration, bool) {
+	d, ok := timeUnits[strings.ToLower(name)]
+	return d, ok && (endsRate || name == strings.ToLower(name) && name != "w")
+}
+
+// inUnits returns the duration d as a number of the given unit.
+func inUnits(d, timeUnit time.Duration) *big.Rat {
+	if timeUnit <= 0 {
+		timeUnit = time.Second
+	}
+	return big.NewRat(int64(d), int64(timeUnit))
+}
+
+// clip shortens user text for a message.
+func clip(text string) string {
+	const most = 40
+	count := 0
+	for i := range text {
+		if count++; count > most {
+			return text[:i] + "…"
+		}
+	}
+	return text
+}
