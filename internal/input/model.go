@@ -1,0 +1,53 @@
+package input
+
+import (
+	"time"
+
+	"github.com/quorate/quorate/optimize"
+	"github.com/quorate/quorate/petri"
+)
+
+// Options are what the command line adds to a file.
+type Options struct {
+	// Set holds name=value pairs that replace params. Of two for one name, the later wins.
+	Set []string
+	// Measures holds name=expression pairs, or expressions that are their own
+	// names. They are added to the file's, and replace those of the same name.
+	Measures []string
+	// Net picks one net of another tool's file.
+	Net string
+	// Reference replaces workload.reference.
+	Reference string
+}
+
+// A Model is a file with every value worked out and checked.
+// Times and rates are plain numbers in TimeUnit.
+type Model struct {
+	Title    string
+	TimeUnit time.Duration
+	Params   []Param // in the file's order
+
+	// Net has the faults composed. It is nil if the file has no net.
+	Net *petri.Net
+	// FaultFree is the net as written, or nil if the file has no faults. Its
+	// places and transitions have the same indices in Net.
+	FaultFree *petri.Net
+	// Reference is the index of the transition whose firings are the throughput, or -1.
+	Reference int
+	// Measures are those given, or else the mean tokens of every place and the
+	// throughput of every transition, and then DefaultMeasures is set.
+	Measures        []petri.Measure
+	DefaultMeasures bool
+
+	// Problem is nil if the file has neither tiers nor speedups.
+	Problem *optimize.Problem
+	// Warnings name what the file says to no effect, each with its file and line.
+	Warnings []string
+}
+
+// A Param is a named constant of a file.
+type Param struct {
+	Name      string
+	Value     float64
+	Dimension petri.Dimension // petri.Plain if it is written without a unit
+}
