@@ -1,4 +1,4 @@
-//go:build !clp || !cgo
+//go:build !(clp && cgo && unix)
 
 package lp
 

@@ -26,6 +26,7 @@ const (
 	exhausted outcome = iota // nothing cheaper than the best is left
 	narrowed                 // the domain has shrunk: go round again
 	interrupted
+	outOfNodes // only for a round with a limit, which another must follow
 	relaxationUnbounded
 )
 

@@ -8,12 +8,17 @@ import (
 // runPrimal runs the primal simplex method from a feasible point. While it
 // stalls it picks its pivots at random, which ends any cycle.
 func (s *simplex) runPrimal(ctx context.Context) (Status, error) {
-	stalled := 0
+	stalled, drifted := 0, false // drifted: the duals were updated, not computed
 	for step := range s.stepLimit() {
 		if len(s.lu.updates) >= maxUpdates {
 			s.renewPrimal()
 		}
 		entering := s.chooseImproving(stalled >= stallLimit)
+		if entering < 0 && drifted {
+			s.computeDuals()
+			drifted = false
+			continue
+		}
 		if entering < 0 {
 			return Optimal, nil
 		}
@@ -41,7 +46,7 @@ func (s *simplex) runPrimal(ctx context.Context) (Status, error) {
 			}
 			s.move(entering, direction*length)
 			s.exchange(entering, position, direction*s.column[position] < 0)
-			s.weight[position] = 1
+			s.weight[position], drifted = 1, true
 		}
 		if stalled++; length > primalTolerance {
 			stalled = 0

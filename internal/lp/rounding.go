@@ -21,34 +21,35 @@ func (t *tree) tryRounding(ctx context.Context) error {
 		}
 		x[chosen] = 1
 	}
-	continuous := false
 	for j := t.reduced.members; j < len(x); j++ {
 		if t.reduced.Vars[j].Integer {
 			x[j] = math.Ceil(t.value(j) - integerTolerance)
-		} else {
-			continuous = true
 		}
 	}
-	if continuous {
-		return t.complete(ctx, x)
-	}
-	if t.model.satisfies(x) {
+	x, err := complete(ctx, t.reduced, t.model, x)
+	if x != nil {
 		t.accept(x)
 	}
-	return nil
+	return err
 }
 
-// complete offers the best solution, if any, that has the integer values of x.
-func (t *tree) complete(ctx context.Context, x []float64) error {
-	s := newSimplex(t.model)
-	for j, v := range t.reduced.Vars {
+// complete returns the best solution that has the integer values of x, or nil
+// if it finds none. Both are in the units of the model.
+func complete(ctx context.Context, r *reduced, m *model, x []float64) ([]float64, error) {
+	if !slices.ContainsFunc(r.Vars, func(v Var) bool { return !v.Integer }) {
+		if !m.satisfies(x) {
+			return nil, nil
+		}
+		return x, nil
+	}
+	s := newSimplex(m)
+	for j, v := range r.Vars {
 		if v.Integer {
 			s.lower[j], s.upper[j] = x[j], x[j]
 		}
 	}
-	status, err := s.solve(ctx)
-	if err == nil && status == Optimal {
-		t.accept(s.x)
+	if status, err := s.solve(ctx); err != nil || status != Optimal {
+		return nil, err
 	}
-	return err
+	return s.x, nil
 }

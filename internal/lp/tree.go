@@ -91,8 +91,17 @@ func newTree(s *search, r *reduced) *tree {
 
 // builtinRound is the round of the built-in back end.
 func builtinRound(ctx context.Context, s *search, r *reduced) (outcome, error) {
-	t := newTree(s, r)
-	for n := (&node{bound: s.bound}); n != nil; {
+	return newTree(s, r).run(ctx, math.MaxInt)
+}
+
+// run searches the tree, solving at most maxNodes nodes.
+func (t *tree) run(ctx context.Context, maxNodes int) (outcome, error) {
+	s := t.search
+	for n := (&node{bound: s.bound}); n != nil; maxNodes-- {
+		if maxNodes == 0 {
+			s.bound = max(s.bound, t.lowestBound(n))
+			return outOfNodes, nil
+		}
 		status, err := t.lp.solve(ctx)
 		var next *node
 		if err == nil && status == Optimal {
