@@ -39,7 +39,7 @@ type Model struct {
 	Measures        []petri.Measure
 	DefaultMeasures bool
 
-	// Problem is nil if the file has neither tiers nor speedups.
+	// Problem is nil if the file has nothing to plan.
 	Problem *optimize.Problem
 	// Warnings name what the file says to no effect, each with its file and line.
 	Warnings []string

@@ -1,0 +1,117 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/petri"
+)
+
+// maxProblems is the most faults or warnings that are reported. Each may cost a
+// search for the nearest name, and nobody reads more.
+const maxProblems = 50
+
+// A problem is a fault or a warning, in the file or on the command line.
+type problem struct {
+	document.Problem
+	flag  string // the option at fault, in place of a line
+	cause error  // the faults of another file, listed after this one
+}
+
+func (p problem) text(file string) string {
+	where := file
+	switch {
+	case p.flag != "":
+		where = p.flag
+	case p.Line > 0:
+		where = fmt.Sprintf("%s:%d", file, p.Line)
+	}
+	if len(p.Path) > 0 && p.flag == "" {
+		where += ": " + document.Dotted(p.Path)
+	}
+	if p.cause != nil {
+		return where + ": " + p.Message + "\n" + p.cause.Error()
+	}
+	return where + ": " + p.Message
+}
+
+// describe returns one text for each distinct problem, in the order of their lines.
+func describe(file string, problems []problem) []string {
+	slices.SortStableFunc(problems, func(a, b problem) int { return cmp.Compare(a.Line, b.Line) })
+	var texts []string
+	for _, p := range problems {
+		if text := p.text(file); !slices.Contains(texts, text) {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+// joinProblems returns one error with a line for each problem, or nil.
+func joinProblems(file string, problems []problem) error {
+	if len(problems) == 0 {
+		return nil
+	}
+	texts := describe(file, problems)
+	if len(problems) >= maxProblems {
+		texts = append(texts, fmt.Sprintf("%s: the reader stopped after %d faults", file, maxProblems))
+	}
+	text := strings.Join(texts, "\n")
+	if slices.ContainsFunc(problems, func(p problem) bool { return p.Limit || errors.Is(p.cause, petri.ErrLimit) }) {
+		return petri.Limitf("%s", text)
+	}
+	return errors.New(text)
+}
+
+// leaves returns the errors that err joins, or err alone.
+func leaves(err error) []error {
+	joined, ok := err.(interface{ Unwrap() []error })
+	switch {
+	case err == nil:
+		return nil
+	case !ok:
+		return []error{err}
+	}
+	var all []error
+	for _, e := range joined.Unwrap() {
+		all = append(all, leaves(e)...)
+	}
+	return all
+}
+
+// Locate gives the petri.FieldErrors of a later stage their file and line.
+// An error that holds anything else is returned as it is.
+func (s *Source) Locate(err error) error {
+	var problems []problem
+	for _, e := range leaves(err) {
+		if _, ok := e.(*petri.FieldError); !ok {
+			return err
+		}
+		if len(problems) < maxProblems {
+			problems = append(problems, s.locate(e))
+		}
+	}
+	return joinProblems(s.name, problems)
+}
+
+// locate places err at the key that it names, or at the nearest table around that key.
+func (s *Source) locate(err error) problem {
+	p := problem{Problem: document.Problem{Message: err.Error(), Limit: errors.Is(err, petri.ErrLimit)}}
+	field, ok := err.(*petri.FieldError)
+	if !ok {
+		return p
+	}
+	p.Path, p.Message = field.Path, field.Message
+	v := s.root
+	for _, key := range field.Path {
+		if v = lookup(v, key); v == nil {
+			break
+		}
+		p.Line = v.Line
+	}
+	return p
+}

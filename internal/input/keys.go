@@ -1,0 +1,64 @@
+package input
+
+import (
+	"slices"
+	"strings"
+)
+
+// The keys of each table.
+var (
+	settingKeys = []string{"title", "time_unit", "default_servers", "format", "untimed"}
+	topKeys     = slices.Concat(settingKeys, []string{
+		"params", "places", "transitions", "measures", "workload", "faults", "targets", "servers", "tiers", "speedups", "zones",
+	})
+	transitionKeys = []string{"in", "out", "inhibit", "mean", "rate", "servers", "weight", "priority", "guard"}
+	workloadKeys   = []string{"reads", "reference"}
+	faultKeys      = []string{
+		"transition", "probability", "detection", "detect_time", "error_handling", "return_to",
+		"compensate_time", "fault_handling", "recover_time", "solid", "resource", "restart_at",
+	}
+	targetKeys = []string{"availability", "write_availability", "throughput", "utilization", "survive_zones", "verify"}
+	serverKeys = []string{"price", "availability", "mttf", "mttr", "slots", "speed", "cost"}
+	costKeys   = []string{"model", "k", "b", "d", "a", "formula"}
+	tierKeys   = slices.Concat([]string{
+		"servers", "count", "shards", "owned", "needed", "tolerate", "scheme", "read_quorum", "reads",
+		"time", "read_time", "write_time", "writes_to", "place", "runs", "leader", "arbiters", "arbiter_price",
+		"witnesses", "witness_price", "voting", "prefer", "timing", "net",
+	}, serverKeys)
+	timingKeys  = []string{"request_interval", "message", "update_copy", "update_witness", "rebuild"}
+	tierNetKeys = []string{"file", "name", "params", "unavailability", "availability", "time_unit"}
+	speedupKeys = []string{"transition", "price", "per", "min"}
+	zoneKeys    = []string{"count", "availability", "mttf", "mttr"}
+	rangeKeys   = []string{"min", "max"}
+)
+
+// homeOf says where a key of the format belongs, or returns "".
+func homeOf(key string) string {
+	if slices.Contains(settingKeys, key) {
+		return "at the top of the file, before the first [header]"
+	}
+	var homes []string
+	for _, table := range []struct {
+		header string
+		keys   []string
+	}{
+		{"[targets]", targetKeys}, {"[workload]", workloadKeys}, {"[servers.NAME]", serverKeys}, {"[tiers.NAME]", tierKeys},
+		{"[transitions.NAME]", transitionKeys}, {"[faults.NAME]", faultKeys}, {"[speedups.NAME]", speedupKeys}, {"a tier's timing", timingKeys},
+	} {
+		if slices.Contains(table.keys, key) {
+			homes = append(homes, table.header)
+		}
+	}
+	if len(homes) == 0 {
+		return ""
+	}
+	return "under " + strings.Join(homes, " or ")
+}
+
+// Limits on the entries of a section, well above any real file.
+const (
+	maxNodes   = 200_000 // places, and transitions
+	maxParams  = 100_000
+	maxEntries = 10_000 // measures, servers, tiers and speedups, and the items of a choice
+	maxFaults  = 1_000
+)

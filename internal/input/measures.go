@@ -1,0 +1,90 @@
+package input
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/petri"
+)
+
+// A measureList reads measures in order. Each may use those before it by name.
+type measureList struct {
+	*binder
+	scope    *scope
+	measures []petri.Measure
+	faulty   map[string]bool
+}
+
+func (b *binder) newMeasureList() *measureList {
+	s := b.marking.Scope
+	s.Params = make(map[string]petri.Expr, len(s.Params))
+	maps.Copy(s.Params, b.marking.Params)
+	return &measureList{binder: b, scope: newScope(s), faulty: map[string]bool{}}
+}
+
+// read returns the measure that v holds, or the zero Expr.
+func (l *measureList) read(v *value) petri.Expr {
+	if v.Kind != document.Number && !l.is(v, document.String, `an expression in quotes, such as "P(up < 2)"`) {
+		return petri.Expr{}
+	}
+	usesLost := func(name string) bool { return l.faulty[name] || l.isLost(name) }
+	if l.full() || l.faults > 0 && slices.ContainsFunc(petri.Names(v.Text), usesLost) {
+		l.faults++
+		return petri.Expr{}
+	}
+	return l.parseText(v, l.scope, l.scope.ParseMeasure)
+}
+
+// add appends a measure, or replaces the one of that name.
+func (l *measureList) add(name string, e petri.Expr) {
+	if e.IsZero() {
+		l.faulty[name] = !l.knows(name)
+		return
+	}
+	i := slices.IndexFunc(l.measures, func(m petri.Measure) bool { return m.Name == name })
+	if i >= 0 {
+		l.measures[i].Expr = e
+	} else {
+		l.measures = append(l.measures, petri.Measure{Name: name, Expr: e})
+	}
+	// A measure never hides a place, a param or a unit.
+	_, unitErr := petri.Scope{}.Parse(name)
+	if unitErr != nil && l.marking.Params[name].IsZero() {
+		l.scope.Params[name] = e
+	}
+}
+
+// finish adds the measures of the command line, and puts the result in m.
+func (l *measureList) finish(m *Model, flags []string) {
+	for _, flag := range flags {
+		name, text := splitMeasure(flag)
+		l.add(name, l.read(l.fromFlag("--measure "+document.Clip(flag), name, text)))
+	}
+	if m.Measures = l.measures; len(m.Measures) == 0 {
+		m.Measures, m.DefaultMeasures = defaultMeasures(m.Net), true
+	}
+}
+
+// splitMeasure cuts name=expression. An expression alone is its own name.
+func splitMeasure(flag string) (name, text string) {
+	name, text, ok := strings.Cut(flag, "=")
+	if name = strings.TrimSpace(name); !ok || name == "" || strings.ContainsAny(name, "(<>!") || strings.HasPrefix(text, "=") {
+		return strings.TrimSpace(flag), flag
+	}
+	return name, text
+}
+
+// defaultMeasures returns the mean tokens of every place and the throughput of every transition.
+func defaultMeasures(net *petri.Net) []petri.Measure {
+	measures := make([]petri.Measure, 0, len(net.Places)+len(net.Transitions))
+	add := func(e petri.Expr) { measures = append(measures, petri.Measure{Name: e.Format(net), Expr: e}) }
+	for i := range net.Places {
+		add(petri.Apply(petri.OpE, petri.Tokens(i)))
+	}
+	for i := range net.Transitions {
+		add(petri.Throughput(i))
+	}
+	return measures
+}

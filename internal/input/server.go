@@ -1,0 +1,198 @@
+package input
+
+import (
+	"github.com/quorate/quorate/costmodels"
+	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/optimize"
+	"github.com/quorate/quorate/petri"
+)
+
+// A catalogue is the [servers] of a file.
+type catalogue struct {
+	values  []*value
+	servers []optimize.Server
+	index   map[string]int
+	used    []bool
+	// lost says that a server may be missing only because it could not be read.
+	lost bool
+}
+
+func (r *planReader) readCatalogue(v *value, fileDamaged bool) {
+	c, before := &r.catalogue, r.faults
+	c.values, c.index = r.entries(v, maxEntries), map[string]int{}
+	c.lost, c.used = r.faults != before || v == nil && fileDamaged, make([]bool, len(c.values))
+	for i, item := range c.values {
+		r.part("servers", item.Key, func() {
+			server := r.server(r.section(item, serverKeys))
+			server.Name = item.Key
+			c.servers, c.index[item.Key] = append(c.servers, server), i
+		})
+	}
+}
+
+// tierServers reads the servers that a tier names, or the one that it describes.
+func (r *planReader) tierServers(s section) []optimize.Server {
+	c := &r.catalogue
+	if !s.has("servers") {
+		if len(c.values) > 0 && s.first(serverKeys...) == nil {
+			r.lacks(s, "the tier has no servers: name some, as in servers = [%s], or give it a price of its own", quote(c.values[0].Key))
+		}
+		return []optimize.Server{r.server(s)}
+	}
+	r.forbid(s, "the tier names its servers, so this would have no effect: move it to [servers], or remove servers", serverKeys...)
+	if v := s.get("servers"); v.Kind == document.Number && c.lacks(v.Text) {
+		r.fail(v, "servers takes names from [servers]: for their number write count = %s", document.Clip(v.Text))
+		return nil
+	}
+	var servers []optimize.Server
+	listed := map[int]bool{}
+	for _, item := range r.oneOrMore(s.get("servers")) {
+		if c.lost {
+			r.faults++
+		} else if i, ok := r.name(item, "server", c.index, func() []string { return keysOf(c.values) }); ok && !listed[i] {
+			servers, listed[i], c.used[i] = append(servers, c.servers[i]), true, true
+			if !r.isSoundPart("servers", c.servers[i].Name) {
+				r.faults++
+			}
+		}
+	}
+	return servers
+}
+
+func (c *catalogue) lacks(name string) bool {
+	_, ok := c.index[name]
+	return !ok
+}
+
+func (r *planReader) warnUnusedServers() {
+	for i, v := range r.catalogue.values {
+		if !r.catalogue.used[i] {
+			r.warn(v, "this has no effect: no tier names this server")
+		}
+	}
+}
+
+// server reads the keys of a server, from [servers] or from a tier.
+func (b *binder) server(s section) optimize.Server {
+	server := optimize.Server{Slots: b.whole(s.get("slots"), 1), Speed: b.positive(s.get("speed"), petri.Plain)}
+	if s.has("cost") {
+		b.forbid(s, "cost gives a curve on which the planner picks the price and the availability: remove one or the other", "price", "mttf", "mttr")
+		server.Curve = b.curve(s.get("cost"))
+		server.CurveBest, server.CurveWorst = b.curveRange(s.get("availability"))
+		return server
+	}
+	if v := s.get("availability"); v != nil && v.Kind == document.Table && !s.damaged {
+		b.fail(v, "a range of availabilities needs a cost curve: give cost, or one availability")
+		return server
+	}
+	if !s.has("price") && !s.damaged {
+		b.warn(s.self, "there is no price, so these servers count as free")
+	}
+	server.Price, server.Failures = b.price(s.get("price")), b.failures(s)
+	return server
+}
+
+// failures reads availability, or mttf and mttr.
+func (b *binder) failures(s section) optimize.Failures {
+	mttf, mttr := s.get("mttf"), s.get("mttr")
+	if s.has("availability") {
+		if v := s.first("mttf", "mttr"); v != nil {
+			b.fail(v, "availability is given too: write either availability, or mttf and mttr")
+		}
+		_, q, _ := b.share(s.get("availability"))
+		return optimize.Failures{Unavailability: q}
+	}
+	if mttf == nil && mttr == nil {
+		return optimize.Failures{}
+	}
+	before := b.faults
+	f := optimize.Failures{
+		MTTF: b.positive(b.require(s, "mttf", "the mean time to failure beside mttr"), petri.Time),
+		MTTR: b.amount(b.require(s, "mttr", "the mean time to repair beside mttf"), petri.Time),
+	}
+	switch {
+	case b.faults != before || f.MTTR == 0:
+		return optimize.Failures{}
+	case !b.declaresUnit && b.isBare(mttf) && !b.isBare(mttr):
+		b.warn(mttf, `%s has no unit, so it is in seconds: write one, as in "1000h"`, written(mttf))
+	case !b.declaresUnit && b.isBare(mttr) && !b.isBare(mttf):
+		b.warn(mttr, `%s has no unit, so it is in seconds: write one, as in "8h"`, written(mttr))
+	case f.MTTR > f.MTTF:
+		b.warn(mttr, "mttr is longer than mttf, so this is down most of the time: are the two swapped?")
+	}
+	return f
+}
+
+// isBare reports whether a sound value is written without a unit.
+func (b *binder) isBare(v *value) bool {
+	dimension, _ := b.parse(v, b.constants).Dimension()
+	return dimension == petri.Plain
+}
+
+// curveRange reads the availabilities that the planner may pick from, as unavailabilities.
+func (b *binder) curveRange(v *value) (best, worst float64) {
+	least, most := v, v
+	if v != nil && v.Kind == document.Table {
+		s := b.section(v, rangeKeys)
+		least, most = s.get("min"), s.get("max")
+	}
+	_, worst, hasLeast := b.share(least)
+	_, best, _ = b.share(most)
+	switch {
+	case hasLeast && worst == 0:
+		b.failValue(least, "a cost curve needs an availability below 1")
+	case hasLeast && best > worst:
+		b.failValue(least, "the range is empty: min is above max")
+	}
+	return best, worst
+}
+
+func (b *binder) curve(v *value) costmodels.Curve {
+	if !b.is(v, document.Table, `a curve, such as { model = "odds", a = 1 }; for a fixed amount write price`) {
+		return nil
+	}
+	s := b.section(v, costKeys)
+	model := "formula"
+	if !s.has("formula") || s.has("model") {
+		model = keyword(b, b.require(s, "model", "exponential, odds or formula"), "exponential", "odds", "formula")
+	}
+	k := 1.0
+	if s.has("k") {
+		k = b.positive(s.get("k"), petri.Money)
+	}
+	switch model {
+	case "exponential":
+		b.forbid(s, "the exponential model takes k, b and d only", "a", "formula")
+		if !s.has("k") || !s.has("d") {
+			b.warn(v, "k*exp(b*p - d) lacks k or d: k is taken as 1 and d as 0 unless given")
+		}
+		d, _ := b.constant(s.get("d"), petri.Plain)
+		return costmodels.Exponential{K: k, B: b.positive(b.require(s, "b", "the b of k*exp(b*p - d)"), petri.Plain), D: d}
+	case "odds":
+		b.forbid(s, "the odds model takes k and a only", "b", "d", "formula")
+		return costmodels.Odds{K: k, A: b.positive(b.require(s, "a", "the a of k*(p/(1-p))^a"), petri.Plain)}
+	case "formula":
+		b.forbid(s, "the formula model takes formula only: put constants in it, or in [params]", "k", "b", "d", "a")
+		return b.formula(b.require(s, "formula", `an increasing expression in p, such as "10/(1-p)"`))
+	}
+	return nil
+}
+
+func (b *binder) formula(v *value) costmodels.Curve {
+	if !b.is(v, document.String, `an expression in p, in quotes, such as "10/(1-p)"`) {
+		return nil
+	}
+	if !b.useParams(v, b.constants) {
+		b.faults++
+		return nil
+	}
+	if b.params.byName["p"] != nil {
+		b.warn(v, "p is the server's availability here, and not the param of that name")
+	}
+	f, err := b.constants.ParseFunc(v.Text, "p")
+	if err != nil {
+		b.fail(v, "%v", err)
+		return nil
+	}
+	return costmodels.Formula(f)
+}

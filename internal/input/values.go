@@ -1,0 +1,317 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/petri"
+)
+
+// floatDigits is the number of decimal digits that survive a trip through a float64.
+const floatDigits = 15
+
+// expression reads a number, or a string with an expression, of the wanted
+// dimension. It returns the zero Expr if v is not given or is faulty.
+func (b *binder) expression(v *value, s *scope, want petri.Dimension) petri.Expr {
+	e := b.parse(v, s)
+	if err := e.Expect(want); err != nil {
+		b.failValue(v, "%v", err)
+		return petri.Expr{}
+	}
+	return e
+}
+
+// parse is expression for a value of any dimension.
+func (b *binder) parse(v *value, s *scope) petri.Expr {
+	switch {
+	case v == nil:
+		return petri.Expr{}
+	case v.Kind == document.Table && len(v.Items) == 1 && !slices.Contains(rangeKeys, v.Items[0].Key):
+		b.fail(v, "this is a table, where a number belongs: a name with a dot goes in quotes, as in %s", quote(v.Key+"."+v.Items[0].Key))
+		return petri.Expr{}
+	case v.Kind != document.String && v.Kind != document.Number && v.Kind != document.Bool || b.full():
+		b.fail(v, "this is %v: write one number, or an expression in quotes", v.Kind)
+		return petri.Expr{}
+	case v.Kind == document.Number:
+		if e, ok := shortNumber(v.Text); ok {
+			return e
+		}
+		if strings.HasSuffix(v.Text, "nan") {
+			b.fail(v, "nan is not a number: write one")
+			return petri.Expr{}
+		}
+	}
+	e, ok := s.known[v.Text]
+	if !ok {
+		if e = b.parseText(v, s, s.Parse); !e.IsZero() {
+			s.known[v.Text] = e
+		}
+	}
+	return e
+}
+
+// shortNumber reads a TOML number without the expression parser, where that loses nothing.
+func shortNumber(text string) (petri.Expr, bool) {
+	if n, err := strconv.ParseInt(text, 0, 53); err == nil {
+		return petri.Const(float64(n)), true
+	}
+	f, err := strconv.ParseFloat(text, 64)
+	return petri.Const(f), err == nil && len(text) <= floatDigits && f != 0 && !math.IsNaN(f)
+}
+
+// parseText reads v's text with parse, once the params that it uses are known to be sound.
+func (b *binder) parseText(v *value, s *scope, parse func(string) (petri.Expr, error)) petri.Expr {
+	if !b.useParams(v, s) {
+		b.faults++
+		return petri.Expr{}
+	}
+	e, err := parse(v.Text)
+	if err != nil {
+		b.failValue(v, "%v%s", err, b.explainPlace(v, s))
+	}
+	return e
+}
+
+// failValue is fail for a fault that may come from the params that v uses, which it shows.
+func (b *binder) failValue(v *value, format string, args ...any) {
+	b.fail(v, "%s%s", fmt.Sprintf(format, args...), b.params.explain(v))
+}
+
+// constant reads a finite value that does not depend on the marking.
+func (b *binder) constant(v *value, want petri.Dimension) (float64, bool) {
+	if v != nil && v.Kind == document.Bool {
+		b.fail(v, "this is %s: write a number", v.Text)
+		return 0, false
+	}
+	x, ok := b.expression(v, b.constants, want).Constant()
+	if ok && math.IsInf(x, 0) {
+		b.failValue(v, "this is infinite: write a finite value")
+		return 0, false
+	}
+	return x, ok
+}
+
+var nouns = map[petri.Dimension]string{petri.Plain: "the value", petri.Time: "a time", petri.Rate: "a rate", petri.Money: "a price"}
+
+// amount reads a constant of 0 or more. It is 0 if v is not given.
+func (b *binder) amount(v *value, want petri.Dimension) float64 {
+	x, _ := b.constant(v, want)
+	if x < 0 {
+		b.failValue(v, "%s is negative, and %s cannot be: write 0 or more", written(v), nouns[want])
+		return 0
+	}
+	return x
+}
+
+// positive reads a constant above 0. It is 0 if v is not given.
+func (b *binder) positive(v *value, want petri.Dimension) float64 {
+	x, ok := b.constant(v, want)
+	switch {
+	case x < 0:
+		b.failValue(v, "%s is negative, and %s cannot be: write more than 0", written(v), nouns[want])
+	case ok && x == 0:
+		b.failValue(v, "this is 0: write more than 0, or leave the key out")
+	}
+	return max(x, 0)
+}
+
+// price reads an amount of money, in the one currency of the file.
+func (b *binder) price(v *value) float64 {
+	price := b.amount(v, petri.Money)
+	if v == nil {
+		return 0
+	}
+	if i := strings.IndexFunc(v.Text, func(r rune) bool { return unicode.Is(unicode.Sc, r) }); i >= 0 {
+		sign := string([]rune(v.Text[i:])[0])
+		if b.currency != "" && sign != b.currency {
+			b.fail(v, "this price is in %s and another is in %s: write every price in one currency", sign, b.currency)
+		} else {
+			b.currency = sign
+		}
+	}
+	return price
+}
+
+// share reads a value from 0 to 1, and returns it with its exact complement.
+func (b *binder) share(v *value) (p, q float64, ok bool) {
+	if _, ok = b.constant(v, petri.Share); !ok {
+		return 0, 0, false
+	}
+	e := b.parse(v, b.constants)
+	p, _ = e.Constant()
+	q, _ = e.Complement().Constant()
+	switch dimension, _ := e.Dimension(); {
+	case p >= 0 && q >= 0:
+		return p, q, true
+	case p > 1 && p <= 100 && dimension != petri.Share:
+		b.failValue(v, `%s is more than 1: for a percentage write "%[1]s%%", with the percent sign`, formatNumber(p))
+	default:
+		b.failValue(v, `%s is out of range: write a share from 0 to 1, or from "0%%" to "100%%"`, written(v))
+	}
+	return 0, 0, false
+}
+
+// whole reads a whole number of least or more. It is 0 if v is not given.
+func (b *binder) whole(v *value, least int) int {
+	x, ok := b.constant(v, petri.Plain)
+	if !ok {
+		return 0
+	}
+	switch dimension, _ := b.parse(v, b.constants).Dimension(); {
+	case dimension == petri.Share:
+		b.failValue(v, "this is a percentage: write a whole number")
+	case x != math.Trunc(x):
+		b.failValue(v, "%s is not a whole number: write one, or round with floor() or ceil()", formatNumber(x))
+	case x < float64(least):
+		b.failValue(v, "%s is too small: write %d or more", formatNumber(x), least)
+	case x > math.MaxInt32:
+		b.failValue(v, "%s is too large: write at most %d", formatNumber(x), math.MaxInt32)
+	default:
+		return int(x)
+	}
+	return max(least, 0)
+}
+
+// boolean reads true or false, or an expression that is 1 or 0.
+func (b *binder) boolean(v *value) bool {
+	if v != nil && v.Kind == document.String && b.params.byName[v.Text] == nil {
+		if i := slices.Index([]string{"no", "yes", "off", "on"}, keywordOf(v.Text)); i >= 0 {
+			return i%2 == 1
+		}
+	}
+	x, ok := b.parse(v, b.constants).Constant()
+	if ok && x != 0 && x != 1 {
+		b.failValue(v, "%s is neither true nor false", written(v))
+	}
+	return x == 1
+}
+
+// text reads a string.
+func (b *binder) text(v *value) string {
+	if !b.is(v, document.String, "text in quotes") {
+		return ""
+	}
+	return v.Text
+}
+
+// name reads a reference to one of the user's names, and returns its index in known.
+// list gives the names in order, for a message.
+func (b *binder) name(v *value, what string, known map[string]int, list func() []string) (int, bool) {
+	if v == nil {
+		return 0, false
+	}
+	if v.Kind != document.Number && !b.is(v, document.String, "the name of a "+what+", in quotes") {
+		return 0, false
+	}
+	i, ok := known[v.Text]
+	if !ok {
+		i, ok = known[strings.TrimSpace(v.Text)]
+	}
+	switch {
+	case ok:
+	case strings.Contains(v.Text, ","):
+		b.fail(v, `unknown %s %s: several go in a list, as in ["a", "b"]`, what, quote(v.Text))
+	default:
+		b.failUnknown(v, what, v.Text, list())
+	}
+	return i, ok
+}
+
+// keywordOf returns text in the form in which keywords are compared.
+func keywordOf(text string) string {
+	word := strings.NewReplacer("-", "", "_", "", " ", "", "/", "").Replace(strings.ToLower(strings.TrimSpace(text)))
+	switch word {
+	case "reinitialization":
+		return "reinitialisation"
+	case "readonewriteall":
+		return "rowa"
+	}
+	return word
+}
+
+// keyword reads one of words, in any letter case. It is "" if v is not given.
+func keyword[T ~string](b *binder, v *value, words ...T) T {
+	if v == nil {
+		return ""
+	}
+	names := make([]string, len(words))
+	for i, word := range words {
+		if names[i] = string(word); v.Kind == document.String && keywordOf(v.Text) == names[i] {
+			return word
+		}
+	}
+	choices := enumerate(names, "or")
+	if !b.is(v, document.String, "one of "+choices+", in quotes") {
+		return ""
+	}
+	if hint := Suggest(v.Text, names); hint != "" {
+		b.fail(v, "unknown value %s%s", quote(v.Text), hint)
+	} else {
+		b.fail(v, "unknown value %s: write %s", quote(v.Text), choices)
+	}
+	return ""
+}
+
+// keywords reads one of words or a list of them, without repeats.
+func keywords[T ~string](b *binder, v *value, words ...T) []T {
+	var chosen []T
+	for _, item := range b.oneOrMore(v) {
+		if word := keyword(b, item, words...); word != "" && !slices.Contains(chosen, word) {
+			chosen = append(chosen, word)
+		}
+	}
+	return chosen
+}
+
+// items returns the items of a list, or else v alone.
+func items(v *value) []*value {
+	switch {
+	case v == nil:
+		return nil
+	case v.Kind == document.List:
+		return v.Items
+	}
+	return []*value{v}
+}
+
+// oneOrMore is items for a choice, which cannot be empty.
+func (b *binder) oneOrMore(v *value) []*value {
+	all := items(v)
+	switch {
+	case v != nil && len(all) == 0:
+		b.fail(v, "the list is empty: give at least one choice, or leave the key out")
+	case len(all) > maxEntries:
+		b.failLimit(v, "%d choices are more than the limit of %d", len(all), maxEntries)
+		return nil
+	}
+	return all
+}
+
+// timeUnit reads the name of a unit of time.
+func (b *binder) timeUnit(v *value, otherwise time.Duration) time.Duration {
+	if !b.is(v, document.String, `a unit in quotes, such as "h"`) {
+		return otherwise
+	}
+	unit, err := petri.ParseTimeUnit(v.Text)
+	if err != nil {
+		b.fail(v, "%v", err)
+		return otherwise
+	}
+	return unit
+}
+
+// written returns a scalar as the file has it, for a message.
+func written(v *value) string {
+	if v.Kind == document.String {
+		return quote(v.Text)
+	}
+	return document.Clip(v.Text)
+}
+
+func formatNumber(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
