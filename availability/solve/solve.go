@@ -1,19 +1,42 @@
-// Package solve computes the measures of a stochastic Petri net from its
-// Markov chain, each to a relative error of 1e-9 or less.
+// Package solve computes the measures of a stochastic Petri net from its Markov chain.
+//
+// It picks its own methods, and each value has a relative error of 1e-9 or
+// less, however small it is. Where that cannot be reached the result is an
+// error that matches [petri.ErrLimit].
 package solve
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/explore"
+	"github.com/quorate/quorate/availability/internal/work"
 	"github.com/quorate/quorate/petri"
 )
 
-// DefaultMaxStates is the limit on states when Options sets none.
+// DefaultMaxStates is the limit on states when Options sets none. A net of that
+// size with ten arcs to a state takes about 2 GB.
 const DefaultMaxStates = 16_000_000
+
+const (
+	// defaultMaxBytes goes with DefaultMaxStates, for nets with very many places or arcs.
+	defaultMaxBytes = 6 << 30
+	// promisedError is the most relative error that a value may have.
+	promisedError = 1e-9
+	// firstTolerance leaves room for a measure that combines a few terms.
+	firstTolerance = 2e-10
+	// leastTolerance is about as close as an iteration can get.
+	leastTolerance = 1e-13
+)
 
 // Options adjust Measures and Inspect. The zero value is ready for use.
 type Options struct {
-	// MaxStates limits the number of tangible markings; 0 means DefaultMaxStates.
+	// MaxStates limits the number of tangible markings. If it is 0, the limit is
+	// DefaultMaxStates, or fewer if those would take more than 6 GB.
 	MaxStates int
 	// Cache, if not nil, keeps state spaces for later calls.
 	Cache *Cache
@@ -23,45 +46,131 @@ type Options struct {
 	Progress func(status string)
 }
 
+func (o Options) limits(ctx context.Context) (explore.Options, error) {
+	limits := explore.Options{Monitor: work.NewMonitor(ctx, o.Progress), MaxStates: o.MaxStates}
+	if o.MaxStates < 0 {
+		return limits, fmt.Errorf("the limit on states is %d; it must be positive, or 0 for the default", o.MaxStates)
+	}
+	if o.MaxStates == 0 {
+		limits.MaxStates, limits.MaxBytes = DefaultMaxStates, defaultMaxBytes
+	}
+	return limits, limits.Monitor.Err()
+}
+
 // A Result holds the measures of a net and says how they were found.
 type Result struct {
-	States   int       // tangible markings
-	Values   []float64 // by measure; +Inf for the mtt of a condition that may never hold
-	Entries  []float64
-	Method   string
-	Error    float64 // the largest estimated relative error of a value
+	// States counts the tangible markings.
+	States int
+	// Values has one value for each measure. The mtt of a condition that may never hold is +Inf.
+	Values []float64
+	// Entries has, for each of Options.Entries, the long-run rate of moves from a
+	// tangible marking where the condition is false to one where it is true.
+	Entries []float64
+	// Method names the numerical methods that were used.
+	Method string
+	// Error is the largest estimated relative error of a value.
+	Error float64
+	// Warnings tell of dead markings, several closed classes, and values that are infinite or underflow.
 	Warnings []string
 }
 
-// A Cache lets nets that differ only in their rates share a state space.
-type Cache struct{}
-
-// An Inspection describes the markings that a net can reach.
-type Inspection struct {
-	// States counts the tangible markings, or all of them if the net is untimed.
-	States int
-	// Vanishing counts the markings that an immediate transition leaves at once.
-	Vanishing int
-	// Arcs counts the firings between all these markings.
-	Arcs int
-	// Deadlocks counts the markings in which nothing can fire.
-	Deadlocks int
-	// Deadlock is a dead marking nearest to the initial one, or nil if there is none.
-	Deadlock petri.Marking
-	// Trace is a shortest sequence of transitions that leads to Deadlock.
-	Trace []int
-	// NeverFire lists the transitions that fire in no reachable marking.
-	NeverFire []int
-	// Bounds is the most tokens that each place ever holds.
-	Bounds []int
-}
-
-// Measures solves net.
+// Measures solves net. It is safe to call from several goroutines, and its
+// result does not depend on the number of cores.
 func Measures(ctx context.Context, net *petri.Net, measures []petri.Measure, o Options) (Result, error) {
-	return Result{}, petri.Limitf("the solver is not built yet")
+	limits, err := o.limits(ctx)
+	if err == nil {
+		err = validate(net, measures, o.Entries)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	j := &job{net: net, limits: limits, cache: o.Cache, solver: chain.Solver{Monitor: limits.Monitor, Tolerance: firstTolerance}}
+	j.list(measures, o.Entries)
+	if err := j.explore(); err != nil {
+		return Result{}, err
+	}
+	r, err := j.solve()
+	// Terms that partly cancel need more digits than an iteration gave them.
+	var short *inaccurate
+	if errors.As(err, &short) && j.solver.Iterated() {
+		j.solver.Tolerance = max(leastTolerance, firstTolerance*min(0.1, firstTolerance/short.relative))
+		if again, retryErr := j.solve(); retryErr == nil || !errors.Is(retryErr, petri.ErrLimit) {
+			return again, retryErr
+		}
+	}
+	return r, err
 }
 
-// Inspect explores net.
-func Inspect(ctx context.Context, net *petri.Net, o Options) (Inspection, error) {
-	return Inspection{}, petri.Limitf("the solver is not built yet")
+func validate(net *petri.Net, measures []petri.Measure, entries []petri.Expr) error {
+	if net.Untimed {
+		return errors.New("the net has no timing, so it has no measures: its rates are missing; give each timed transition a rate or a mean, or inspect the net")
+	}
+	all := slices.Clone(measures)
+	for i, condition := range entries {
+		all = append(all, petri.Measure{Name: entryName(i), Expr: petri.Apply(petri.OpP, condition)})
+	}
+	return net.Validate(all...)
+}
+
+func entryName(i int) string { return fmt.Sprintf("entry rate %d", i+1) }
+
+// A job is one call of Measures.
+type job struct {
+	net    *petri.Net
+	limits explore.Options
+	cache  *Cache
+	solver chain.Solver
+
+	formulas []formula // the measures, and then the entry rates
+	measures int
+	terms    []*term
+	known    map[termKey]int // the index of each term
+
+	space    *explore.Space // nil if the net is unbounded
+	states   int
+	warnings []string
+}
+
+func (j *job) warn(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(j.warnings, warning) {
+		j.warnings = append(j.warnings, warning)
+	}
+}
+
+// explore builds the whole state space. An unbounded net can do without it if
+// every term stops at a condition, and only finitely many markings come before that.
+func (j *job) explore() (err error) {
+	j.space, err = j.cache.explore(j.net, j.limits)
+	if err == nil {
+		j.states = j.space.Len()
+	} else if errors.Is(err, explore.ErrUnbounded) && len(j.terms) > 0 && len(j.termsOf(passageKinds...)) == len(j.terms) {
+		j.warn("the net is unbounded; only the markings before each measure's condition holds were explored and counted")
+		return nil
+	}
+	return err
+}
+
+func (j *job) solve() (Result, error) {
+	for _, step := range []func() error{j.longRun, j.atTimes, j.passages} {
+		if err := step(); err != nil {
+			return Result{}, err
+		}
+	}
+	r := Result{States: j.states, Method: strings.Join(j.solver.Methods, ", ")}
+	if r.Method == "" {
+		r.Method = "reachability"
+	}
+	for i, f := range j.formulas {
+		value, relative, err := j.evaluate(f)
+		if err != nil {
+			return Result{}, err
+		}
+		if r.Error = max(r.Error, relative); i < j.measures {
+			r.Values = append(r.Values, value)
+		} else {
+			r.Entries = append(r.Entries, value)
+		}
+	}
+	r.Warnings = j.warnings
+	return r, nil
 }

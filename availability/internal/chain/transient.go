@@ -1,0 +1,88 @@
+package chain
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/petri"
+)
+
+// Costs are counted in arcs visited, about a nanosecond each.
+const (
+	// cheapTransient is the cost below which uniformisation needs no rival.
+	cheapTransient = 2e6
+	// mostTransient is the cost at which either method gives up: some minutes.
+	mostTransient = 4e11
+	// mostSteps keeps the rounding errors of a method's steps below 1e-9 in all.
+	mostSteps = 4e6
+	// transientFloor is the probability below which a transient result has no relative accuracy.
+	transientFloor = 1e-300
+)
+
+// implicitBudget allows the factors for which the implicit method stays within mostTransient.
+var implicitBudget = budget{products: 3e11, numbers: 1e8}
+
+var errTooManySteps = errors.New("too many steps")
+
+// Transient returns the probability of each set of states at time t, starting
+// from the distribution start at time 0.
+func (s *Solver) Transient(c *Chain, start []Mass, t float64, sets [][]bool) ([]float64, Accuracy, error) {
+	rate := slices.Max(c.exit)
+	if rate == 0 || t == 0 {
+		s.usedIfNone(methodUniformisation)
+		return totalsOver(dense(c.Len(), start), sets), Accuracy{Relative: Roundoff}, nil
+	}
+	p, accuracy, err := s.transient(c, start, t, sets, rate)
+	if errors.Is(err, errTooManySteps) {
+		err = petri.Limitf("the probabilities at time %g need too many steps: the chain has %d states, and its fastest rate times that time is %.3g", t, c.Len(), rate*t)
+	}
+	return p, accuracy, err
+}
+
+// transient uses uniformisation, whose cost grows with rate × t, for as long as
+// it is cheaper than the implicit method, whose cost does not.
+func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rate float64) ([]float64, Accuracy, error) {
+	const orderingCost = 300 // of each arc
+	size := float64(c.Arcs() + c.Len())
+	allowed := max(cheapTransient, orderingCost*size)
+	p, accuracy, err := s.uniformise(c, start, t, sets, allowed/size, false)
+	if !errors.Is(err, errTooManySteps) {
+		return p, accuracy, err
+	}
+	var order *plan
+	if err = errOverBudget; c.Arcs() <= mostOrderedArcs {
+		order, err = s.plan(c, implicitBudget)
+	}
+	if errors.Is(err, errOverBudget) {
+		return s.uniformise(c, start, t, sets, mostTransient/size, true)
+	}
+	if err != nil {
+		return nil, Accuracy{}, err
+	}
+	allowed = implicitCost(order)
+	p, accuracy, err = s.uniformise(c, start, t, sets, allowed/size, allowed > mostTransient/1000)
+	if errors.Is(err, errTooManySteps) {
+		p, accuracy, err = s.implicit(c, order, start, t, sets)
+	}
+	if errors.Is(err, errTooManySteps) {
+		return s.uniformise(c, start, t, sets, mostTransient/size, false)
+	}
+	return p, accuracy, err
+}
+
+// mostOrderedArcs keeps the memory of an ordering near a gigabyte.
+const mostOrderedArcs = 30_000_000
+
+func totalsOver(x []float64, sets [][]bool) []float64 {
+	totals := make([]float64, len(sets))
+	for i, set := range sets {
+		totals[i] = totalOver(x, set)
+	}
+	return totals
+}
+
+// relativeTo returns the error as a share of a probability, or of the least that has digits.
+func relativeTo(err, probability float64) float64 {
+	return math.Abs(err) / max(math.Abs(probability), transientFloor/Roundoff)
+}

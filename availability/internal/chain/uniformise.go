@@ -1,0 +1,138 @@
+package chain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+)
+
+const (
+	// rateMargin leaves every state a chance to stay, so that no subtraction
+	// cancels and a periodic chain settles.
+	rateMargin = 1.05
+	// poissonTail is the share of a result that the steps not taken may add.
+	poissonTail = 1e-15
+	// poissonReach is the number of standard deviations beyond which a Poisson weight underflows.
+	poissonReach = 40
+	// stepsPerTick spaces the checks for cancellation on small chains.
+	stepsPerTick = 256
+)
+
+// A walk is the discrete chain P = I + Q/rate. The distribution at time t is
+// that of the walk after a Poisson number of steps, of mean rate × t.
+type walk struct {
+	chain   *Chain
+	rate    float64
+	x, next []float64
+}
+
+func (w *walk) step() {
+	if n := len(w.x); n <= statesPerTask {
+		w.stepRange(0, 0, n)
+	} else {
+		work.Ranges(n, statesPerTask, w.stepRange)
+	}
+	w.x, w.next = w.next, w.x
+}
+
+func (w *walk) stepRange(_, lo, hi int) {
+	x, exit, next, scale := w.x, w.chain.exit, w.next, 1/w.rate
+	w.chain.in.multiply(next[lo:hi], x, lo)
+	for j := lo; j < hi; j++ {
+		next[j] = flush(x[j] + (next[j]-exit[j]*x[j])*scale)
+	}
+}
+
+// multiply sets y to the products of x with the rows from first on.
+func (r *rows) multiply(y, x []float64, first int) {
+	start, rates, shift := r.start[first:], r.rates, r.shift&31
+	if shift == 0 {
+		for i := range y {
+			y[i] = r.dot(first+i, x)
+		}
+		return
+	}
+	mask := uint32(1)<<shift - 1
+	for i := range y {
+		sum := 0.0
+		for _, e := range r.entries[start[i]:start[i+1]] {
+			sum += x[e>>shift] * rates[e&mask]
+		}
+		y[i] = sum
+	}
+}
+
+// uniformise is Transient in at most the given number of steps. If these cannot
+// reach t, it starts only if hopeful, on the chance that the distribution settles.
+func (s *Solver) uniformise(c *Chain, start []Mass, t float64, sets [][]bool, steps float64, hopeful bool) ([]float64, Accuracy, error) {
+	steps = min(steps, mostSteps)
+	w := &walk{chain: c, rate: rateMargin * slices.Max(c.exit)}
+	mean := w.rate * t
+	if mean > steps && !hopeful {
+		return nil, Accuracy{}, errTooManySteps
+	}
+	w.x, w.next = dense(c.Len(), start), work.Array[float64](c.Len())
+	first, weights := math.MaxInt, []float64(nil)
+	if mean-poissonReach*math.Sqrt(mean) <= steps {
+		first, weights = poissonWeights(mean)
+	}
+	if mean <= steps {
+		steps = math.Inf(1) // the weights run out soon enough
+	}
+	sums, shape := make([]Sum, len(sets)), newSettling(w)
+	accuracy := func(k int) Accuracy {
+		return Accuracy{Relative: poissonTail + Roundoff*float64(k+8), Floor: transientFloor}
+	}
+	for k := 0; float64(k) <= steps; k++ {
+		if k >= first {
+			// Past the mean the weights fall at least geometrically, which bounds their tail.
+			weight := weights[k-first]
+			done := float64(k) > mean
+			for i, set := range sets {
+				sums[i].Add(weight * totalOver(w.x, set))
+				done = done && weight*mean/(float64(k)-mean) <= poissonTail*sums[i].Value()
+			}
+			if done || k-first == len(weights)-1 {
+				s.used(methodUniformisation)
+				return values(sums), accuracy(k), nil
+			}
+		} else if p, drift := shape.project(k, mean, sets, s.Tolerance); p != nil {
+			s.used(methodUniformisation)
+			return p, Accuracy{accuracy(k).Relative + drift, settledFloor}, nil
+		}
+		if k%stepsPerTick == 0 || c.Len() > statesPerTask {
+			if err := s.Monitor.Tick("uniformisation: step %d of %.0f", k, mean); err != nil {
+				return nil, Accuracy{}, err
+			}
+		}
+		w.step()
+	}
+	return nil, Accuracy{}, errTooManySteps
+}
+
+func values(sums []Sum) []float64 {
+	v := make([]float64, len(sums))
+	for i := range sums {
+		v[i] = sums[i].Value()
+	}
+	return v
+}
+
+// poissonWeights returns the Poisson probabilities that do not underflow, and the
+// count that the first belongs to. It works outward from the mode, as Fox and Glynn do.
+func poissonWeights(mean float64) (first int, weights []float64) {
+	mode := int(mean)
+	weights, first = []float64{1}, mode
+	for w := 1.0; first > 0 && w > lostToUnderflow; first-- {
+		w *= float64(first) / mean
+		weights = append(weights, w)
+	}
+	slices.Reverse(weights)
+	for k, w := mode+1, 1.0; w > lostToUnderflow; k++ {
+		w *= mean / float64(k)
+		weights = append(weights, w)
+	}
+	normalise(weights)
+	return first, weights
+}

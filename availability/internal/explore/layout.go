@@ -1,0 +1,145 @@
+package explore
+
+import (
+	"math/bits"
+
+	"github.com/quorate/quorate/petri"
+)
+
+// A key is a marking packed into a few words.
+type key = []uint64
+
+const (
+	// wordBits leaves each word's top bit free for a carry out of its last field.
+	wordBits = 63
+	// targetBit, in the first word, marks the one state that stands for all target markings.
+	targetBit = 1 << wordBits
+	// maxFieldBits holds petri.MaxTokens.
+	maxFieldBits = 31
+)
+
+// A field is the part of a key that holds one place.
+type field struct {
+	word  int
+	shift uint
+	mask  uint64 // also the most tokens that fit
+}
+
+func (f field) get(k key) int { return int(k[f.word] >> (f.shift & 63) & f.mask) }
+
+// A layout packs markings. Its widths are guesses: a field that overflows is widened.
+type layout struct {
+	fields  []field
+	widths  []int
+	words   int
+	carries key // the bit above each field
+}
+
+func newLayout(widths []int) *layout {
+	l := &layout{fields: make([]field, len(widths)), widths: widths, words: 1, carries: key{0}}
+	used := 0
+	for p, width := range widths {
+		if used+width > wordBits {
+			l.words, l.carries, used = l.words+1, append(l.carries, 0), 0
+		}
+		l.fields[p] = field{word: l.words - 1, shift: uint(used), mask: 1<<width - 1}
+		used += width
+		l.carries[l.words-1] |= 1 << used
+	}
+	return l
+}
+
+// guessWidths supposes that a transition can pass on no more tokens than the
+// poorest of its input places ever holds.
+func guessWidths(net *petri.Net) []int {
+	const rounds = 16
+	bound := net.Initial()
+	for round, changed := 0, true; round < rounds && changed; round++ {
+		changed = false
+		for _, t := range net.Transitions {
+			tokens := 1
+			for i, a := range t.In {
+				if i == 0 || bound[a.Place] < tokens {
+					tokens = bound[a.Place]
+				}
+			}
+			for _, a := range t.Out {
+				if most := max(tokens, constantCount(a)); most > bound[a.Place] {
+					bound[a.Place], changed = most, true
+				}
+			}
+		}
+	}
+	widths := make([]int, len(bound))
+	for p, tokens := range bound {
+		widths[p] = max(1, bits.Len(uint(tokens)))
+	}
+	return widths
+}
+
+// constantCount returns an arc's multiplicity, or -1 if that depends on the marking.
+func constantCount(a petri.Arc) int {
+	if a.Count.IsZero() {
+		return 1
+	}
+	if v, ok := a.Count.Constant(); ok {
+		return int(v)
+	}
+	return -1
+}
+
+// widened returns a layout with room for so many tokens in one place, and a
+// bit more in every place if all is set.
+func (l *layout) widened(place, tokens int, all bool) *layout {
+	widths := make([]int, len(l.widths))
+	for p, width := range l.widths {
+		if p == place {
+			width = max(width, bits.Len(uint(tokens)))
+		} else if all {
+			width++
+		}
+		widths[p] = min(width, maxFieldBits)
+	}
+	return newLayout(widths)
+}
+
+func (l *layout) pack(m petri.Marking, k key) {
+	clear(k)
+	for p, f := range l.fields {
+		k[f.word] |= uint64(m[p]) << f.shift
+	}
+}
+
+func (l *layout) unpack(k key, m petri.Marking) {
+	for p, f := range l.fields {
+		m[p] = f.get(k)
+	}
+}
+
+func (l *layout) marking(k key) petri.Marking {
+	m := make(petri.Marking, len(l.fields))
+	l.unpack(k, m)
+	return m
+}
+
+// A reader unpacks only some places.
+type reader []placedField
+
+type placedField struct {
+	field
+	place int
+}
+
+func (l *layout) reader(places []int) reader {
+	r := make(reader, len(places))
+	for i, p := range places {
+		r[i] = placedField{l.fields[p], p}
+	}
+	return r
+}
+
+func (r reader) read(k key, m petri.Marking) {
+	for i := range r {
+		m[r[i].place] = r[i].get(k)
+	}
+}

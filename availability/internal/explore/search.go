@@ -1,0 +1,186 @@
+package explore
+
+import (
+	"errors"
+
+	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/petri"
+)
+
+// A mode says what a search takes for a state, and what it keeps.
+type mode int
+
+const (
+	tangible     mode = iota // vanishing markings are passed through
+	recording                // the same, with the cause of each arc
+	everyMarking             // vanishing markings are states too
+)
+
+const (
+	statesPerBatch = 1024
+	// statesPerTask is the least work on known states that is worth a goroutine.
+	statesPerTask = 1 << 14
+	// batchesInFlight lets the expansion run ahead of the numbering.
+	batchesInFlight = 8
+	// firstCheck is the size at which a search first looks for unbounded growth.
+	firstCheck = 1 << 12
+	// patientWidenings is how often a single field is widened before all are.
+	patientWidenings = 12
+)
+
+// A search is a breadth-first search of a net's markings. One goroutine numbers
+// all states, batch by batch, so the numbers do not depend on the number of cores.
+type search struct {
+	Options
+	*program
+	mode    mode
+	table   *table
+	machine *machine
+	// visit is given each batch in order, once its successors have numbers. What
+	// it returns, if not nil, is run later by any goroutine.
+	visit func(*batch) func()
+	// spared returns how many of the states so far do not count towards MaxStates.
+	spared func() int
+
+	start     []chain.Mass
+	visited   int // states
+	arcs      int
+	nextCheck int
+	widenings int
+	zeroRate  bool
+	relative  float64
+}
+
+func newSearch(net *petri.Net, o Options, mode mode) *search {
+	s := &search{Options: o, mode: mode, nextCheck: firstCheck, spared: func() int { return 0 }}
+	s.setLayout(net, newLayout(guessWidths(net)))
+	s.table = newTable(s.words)
+	return s
+}
+
+func (s *search) setLayout(net *petri.Net, l *layout) {
+	s.program = compile(net, s.Target, l)
+	s.machine = s.newMachine()
+}
+
+// leastVanishing is the size of a web of immediate firings that is allowed whatever MaxStates is.
+const leastVanishing = 1 << 16
+
+func (s *search) newMachine() *machine {
+	return s.program.machine(s.Monitor, max(leastVanishing, s.MaxStates/4))
+}
+
+// run explores all states, and widens the layout whenever a place outgrows it.
+func (s *search) run() error {
+	for {
+		err := s.begin()
+		if err == nil {
+			err = s.advance()
+		}
+		s.retire(s.machine)
+		var narrow *tooNarrow
+		if !errors.As(err, &narrow) {
+			return err
+		}
+		if s.visited < s.table.len() {
+			if err := s.unbounded(s.table, s.visited); err != nil {
+				return err
+			}
+		}
+		s.widenings++
+		wider := s.widened(narrow.place, narrow.tokens, s.widenings%patientWidenings == 0)
+		s.table.repack(s.layout, wider)
+		s.setLayout(s.net, wider)
+	}
+}
+
+func (s *search) retire(m *machine) {
+	s.zeroRate, s.relative = s.zeroRate || m.zeroRate, max(s.relative, m.relative)
+}
+
+// begin numbers the initial states, unless that is done.
+func (s *search) begin() error {
+	if s.start != nil {
+		return nil
+	}
+	m, k := s.machine, make(key, s.words)
+	s.pack(s.net.Initial(), k)
+	if s.mode == everyMarking {
+		m.addOutcome(k, 1)
+	} else if err := m.settle(k); err != nil {
+		return err
+	}
+	for i, share := range m.shares {
+		state := s.table.number(m.outcome(i), hashKey(m.outcome(i)), i)
+		s.start = append(s.start, chain.Mass{State: state, Probability: positive(share)})
+	}
+	return nil
+}
+
+// advance visits states until there are no more, or one fails to expand.
+func (s *search) advance() error {
+	crew := &crew{search: s}
+	defer crew.dismiss()
+	var flight []*batch
+	for issued := s.visited; issued < s.table.len() || len(flight) > 0; {
+		for len(flight) < batchesInFlight && (s.table.len()-issued >= statesPerBatch || len(flight) == 0) {
+			b := crew.batch(issued, min(statesPerBatch, s.table.len()-issued))
+			flight, issued = append(flight, b), issued+b.count
+		}
+		b := flight[0]
+		flight = flight[:copy(flight, flight[1:])]
+		crew.await(b)
+		b.number(s.table)
+		s.visited, s.arcs = s.visited+len(b.start)-1, s.arcs+len(b.targets)
+		err := b.err
+		crew.finish(b, s.visit(b))
+		if err != nil {
+			return err
+		}
+		if err := s.check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// check enforces the limits, and looks for unbounded growth each time that the size has doubled.
+func (s *search) check() error {
+	n := s.table.len()
+	full := s.overLimit()
+	if n >= s.nextCheck || full != nil {
+		s.nextCheck = 2 * n
+		if err := s.unbounded(s.table, n-1); err != nil {
+			return err
+		}
+	}
+	if full != nil || s.visited%statesPerBatch >= batchesInFlight && n-s.visited < batchesInFlight {
+		return full // a narrow search has tiny batches, too many to ask after each
+	}
+	return s.Monitor.Tick("exploring: %d states", n)
+}
+
+// The memory of a whole solution, for each state and each arc.
+const (
+	bytesPerState = 100
+	bytesPerArc   = 12
+)
+
+func (s *search) overLimit() error {
+	n := s.table.len()
+	bytes := int64(n)*int64(bytesPerState+16*s.words) + int64(s.arcs)*bytesPerArc
+	switch {
+	case n-s.spared() > s.MaxStates:
+		return TooMany(s.MaxStates, s.fullest(s.table))
+	case s.MaxBytes > 0 && bytes > s.MaxBytes:
+		return petri.Limitf("the net's first %d states would take %d GB%s; set the limit on states (--max-states) to go on, or simulate the net", n, bytes>>30, s.fullest(s.table))
+	case s.arcs > chain.MaxArcs || n > chain.MaxArcs/2:
+		return petri.Limitf("the net has more than %d states and %d arcs, which is more than can be solved; simulate it", n, s.arcs)
+	}
+	return nil
+}
+
+// TooMany returns the error for a net with more states than the limit.
+func TooMany(limit int, detail string) error {
+	return petri.Limitf("the net has more than %d states%s; raise the limit on states (--max-states), or simulate the net", limit, detail)
+}

@@ -1,0 +1,162 @@
+package explore
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+)
+
+// A table numbers keys in the order of their arrival, by open addressing.
+//
+// A slot is 0, or holds a state's number plus 1 in its low bits and more of its
+// hash in the rest, so that a probe seldom reads a key in vain.
+type table struct {
+	words   int
+	keys    []uint64
+	parents []uint32 // the state from which each was first reached; itself if none
+	slots   []uint32
+	warmth  uint32 // see warm
+}
+
+const (
+	firstSlots = 256
+	// quickGrowth is the size up to which a table grows fourfold, and not twofold.
+	quickGrowth = 1 << 22
+)
+
+func newTable(words int) *table {
+	t := &table{words: words}
+	t.resize(firstSlots)
+	return t
+}
+
+func (t *table) len() int { return len(t.parents) }
+
+func (t *table) key(state int) key { return t.keys[state*t.words : (state+1)*t.words] }
+
+func hashWord(seed, word uint64) uint64 {
+	high, low := bits.Mul64(seed^word^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
+	return (high ^ low) * 0xd6e8feb86659fd93
+}
+
+func hashKey(k key) uint32 {
+	var h uint64
+	for _, word := range k {
+		h = hashWord(h, word)
+	}
+	return uint32(h >> 32)
+}
+
+// number returns the number of k, whose hash is h, and adds k if it is new.
+func (t *table) number(k key, h uint32, parent int) int {
+	mask := uint32(len(t.slots) - 1)
+	at := h & mask
+	for ; t.slots[at] != 0; at = (at + 1) & mask {
+		if state := t.slots[at] ^ h&^mask; state <= mask && slices.Equal(t.key(int(state-1)), k) {
+			return int(state - 1)
+		}
+	}
+	t.keys, t.parents = append(t.keys, k...), append(t.parents, uint32(parent))
+	t.slots[at] = h&^mask | uint32(t.len())
+	t.reserve(1)
+	return t.len() - 1
+}
+
+// numberWords is number for many keys of one word each. The table must have room for them.
+func (t *table) numberWords(keys []uint64, hashes, parents []uint32, states []uint32) {
+	slots, known := t.slots, t.keys[:cap(t.keys)]
+	mask := uint32(len(slots) - 1)
+	for i, k := range keys {
+		tag := hashes[i] &^ mask
+		for at := hashes[i] & mask; ; at = (at + 1) & mask {
+			slot := slots[at]
+			if slot == 0 {
+				states[i] = uint32(t.len())
+				t.keys, t.parents = append(t.keys, k), append(t.parents, parents[i])
+				slots[at] = tag | uint32(t.len())
+				break
+			}
+			if state := slot ^ tag; state <= mask && known[state-1] == k {
+				states[i] = state - 1
+				break
+			}
+		}
+	}
+}
+
+// warm reads the slots of some hashes. These reads do not wait for each other,
+// as those of a search do, so the cache misses overlap.
+func (t *table) warm(hashes []uint32) {
+	slots, sum := t.slots, uint32(0)
+	for _, h := range hashes {
+		sum += slots[h&uint32(len(slots)-1)]
+	}
+	t.warmth = sum
+}
+
+// reserve keeps the table at most half full after n more keys.
+func (t *table) reserve(n int) {
+	for 2*(t.len()+n) > len(t.slots) {
+		if len(t.slots) < quickGrowth {
+			t.resize(4 * len(t.slots))
+		} else {
+			t.resize(2 * len(t.slots))
+		}
+	}
+}
+
+// resize leaves the old keys untouched, since other goroutines may be reading them.
+func (t *table) resize(slots int) {
+	t.keys = append(work.Array[uint64](slots / 2 * t.words)[:0], t.keys...)
+	t.parents = append(work.Array[uint32](slots / 2)[:0], t.parents...)
+	t.slots = work.Array[uint32](slots)
+	mask := uint32(slots - 1)
+	var hashes [warmKeys]uint32
+	for first := 0; first < t.len(); first += warmKeys {
+		hashes := hashes[:min(warmKeys, t.len()-first)]
+		for i := range hashes {
+			hashes[i] = hashKey(t.key(first + i))
+		}
+		t.warm(hashes)
+		for i, h := range hashes {
+			at := h & mask
+			for t.slots[at] != 0 {
+				at = (at + 1) & mask
+			}
+			t.slots[at] = h&^mask | uint32(first+i+1)
+		}
+	}
+}
+
+// warmKeys is the number of slots warmed at a time: few enough to stay in the nearest cache.
+const warmKeys = 128
+
+// repack changes the layout of the keys.
+func (t *table) repack(from, to *layout) {
+	keys := work.Array[uint64](t.len() * to.words)
+	work.Ranges(t.len(), statesPerTask, func(_, lo, hi int) {
+		m := make([]int, len(from.fields))
+		for state := lo; state < hi; state++ {
+			old, k := t.key(state), keys[state*to.words:(state+1)*to.words]
+			from.unpack(old, m)
+			to.pack(m, k)
+			k[0] |= old[0] & targetBit
+		}
+	})
+	t.words, t.keys = to.words, keys
+	t.resize(len(t.slots))
+}
+
+// ancestry returns the markings on the way to a state, oldest first, but no more than the last so many.
+func (t *table) ancestry(l *layout, state, most int) (path [][]int) {
+	for len(path) < most {
+		path = append(path, l.marking(t.key(state)))
+		if int(t.parents[state]) >= state {
+			break
+		}
+		state = int(t.parents[state])
+	}
+	slices.Reverse(path)
+	return path
+}

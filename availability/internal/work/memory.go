@@ -1,0 +1,31 @@
+package work
+
+import (
+	"runtime"
+	"unsafe"
+)
+
+const (
+	// largeArray is the size in bytes from which huge pages pay: two of them.
+	largeArray = 4 << 20
+	// largeGarbage is the size in bytes from which a collection is worth its time.
+	largeGarbage = 16 << 20
+)
+
+// Array is make([]T, n), on huge pages where the system offers them. They
+// spare most page faults, and most TLB misses of a hash table.
+func Array[T uint32 | uint64 | int32 | float32 | float64](n int) []T {
+	a := make([]T, n)
+	if size := n * int(unsafe.Sizeof(T(0))); size >= largeArray {
+		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&a[0])), size))
+	}
+	return a
+}
+
+// Dropped says that arrays of about so many bytes have become garbage. If that
+// is much it is collected now, so that the next phase reuses the memory.
+func Dropped(bytes int) {
+	if bytes >= largeGarbage {
+		runtime.GC()
+	}
+}

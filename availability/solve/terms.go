@@ -1,0 +1,171 @@
+package solve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/explore"
+	"github.com/quorate/quorate/petri"
+)
+
+// withRates adds the error of a space's rates to that of its solution. A
+// probability rests on a product of some rates, so their error counts a few times.
+func withRates(a chain.Accuracy, space *explore.Space) chain.Accuracy {
+	const factors = 4
+	a.Relative += factors * space.Relative
+	return a
+}
+
+// longRun finds the terms P, E and X, and the entry rates.
+func (j *job) longRun() error {
+	if len(j.termsOf(mean, throughput, entryRate)) == 0 {
+		return nil
+	}
+	limit, err := j.solver.LongRun(j.space.Chain, j.space.Start)
+	if err != nil {
+		return err
+	}
+	limit.Accuracy = withRates(limit.Accuracy, j.space)
+	j.warnOfClasses(limit)
+	var exprs []petri.Expr
+	var transitions []int
+	for _, t := range j.termsOf(mean) {
+		exprs = append(exprs, t.arg)
+	}
+	for _, t := range j.termsOf(throughput) {
+		transitions = append(transitions, t.transition)
+	}
+	means, err := j.space.Means(limit, exprs, j.limits.Monitor)
+	if err != nil {
+		return err
+	}
+	rates, err := j.space.Throughputs(limit, transitions, j.limits.Monitor)
+	if err != nil {
+		return err
+	}
+	means = append(means, rates...)
+	for i, t := range append(j.termsOf(mean), j.termsOf(throughput)...) {
+		t.setMean(means[i], limit.Accuracy)
+	}
+	for _, t := range j.termsOf(entryRate) {
+		t.set(j.space.Chain.Inflow(limit, j.space.Set(t.arg)))
+	}
+	return nil
+}
+
+func (t *term) setMean(m explore.Mean, a chain.Accuracy) {
+	if m.Least == m.Most && t.kind == mean {
+		t.set(m.Least, chain.Accuracy{})
+		return
+	}
+	t.value, t.rounding, t.floor = min(max(m.Value, m.Least), m.Most), a.Relative*m.Size, a.Floor*max(m.Most, -m.Least)
+	if m.Size == 0 && m.Least != m.Most {
+		t.floor = max(t.floor, math.SmallestNonzeroFloat64)
+	}
+}
+
+func (j *job) warnOfClasses(limit chain.Limit) {
+	dead, example := j.space.Dead(limit, j.limits.Monitor)
+	if dead == 1 {
+		j.warn("the net can reach a dead marking, %s, where it stays for ever", j.net.FormatMarking(example))
+	} else if dead > 1 {
+		j.warn("the net can reach %d dead markings, such as %s, where it stays for ever", dead, j.net.FormatMarking(example))
+	}
+	if limit.Classes > 1 {
+		j.warn("the chain has %d closed classes; long-run measures weight each by the chance of ending in it", limit.Classes)
+	}
+}
+
+// atTimes finds the terms P_at.
+func (j *job) atTimes() error {
+	for _, terms := range groups(j.termsOf(atTime), func(t *term) float64 { return t.time }) {
+		if err := j.transient(j.space, terms, func(t *term) []bool { return j.space.Set(t.arg) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// transient sets terms of one time to the probability of their sets of states.
+func (j *job) transient(space *explore.Space, terms []*term, setOf func(*term) []bool) error {
+	var open []*term
+	var sets [][]bool
+	for _, t := range terms {
+		switch set := setOf(t); {
+		case !slices.Contains(set, true):
+			t.set(0, chain.Accuracy{})
+		case !slices.Contains(set, false):
+			t.set(1, chain.Accuracy{})
+		default:
+			open, sets = append(open, t), append(sets, set)
+		}
+	}
+	if len(open) == 0 {
+		return nil
+	}
+	p, accuracy, err := j.solver.Transient(space.Chain, space.Start, open[0].time, sets)
+	for i := range p {
+		open[i].set(min(p[i], 1), withRates(accuracy, space))
+	}
+	return err
+}
+
+// passages finds the terms P_by and mtt, each on the chain that stops at its condition.
+func (j *job) passages() error {
+	for _, terms := range groups(j.termsOf(passageKinds...), func(t *term) string { return t.shape }) {
+		limits := j.limits
+		limits.Target = terms[0].arg
+		limits.MaxStates = min(limits.MaxStates, math.MaxInt-1) + 1 // the target is no marking
+		space, err := j.cache.explore(j.net, limits)
+		if err != nil {
+			return err
+		}
+		if j.space == nil {
+			j.states = max(j.states, space.Len())
+		}
+		if err := j.passage(space, terms); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) passage(space *explore.Space, terms []*term) error {
+	target := space.Target()
+	setOf := func(t *term) []bool {
+		set := slices.Repeat([]bool{t.kind == survival}, space.Len())
+		if target >= 0 {
+			set[target] = t.kind != survival
+		}
+		return set
+	}
+	type question struct {
+		mean bool
+		time float64
+	}
+	for _, terms := range groups(terms, func(t *term) question { return question{t.kind == meanTime, t.time} }) {
+		var err error
+		if terms[0].kind == meanTime {
+			err = j.meanTime(space, target, terms[0])
+		} else {
+			err = j.transient(space, terms, setOf)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) meanTime(space *explore.Space, target int, t *term) error {
+	classes := space.Chain.Classes()
+	if target < 0 || len(classes.Closed()) > 1 {
+		j.warn("the condition %s may never hold, so its mtt is infinite", t.arg.Format(j.net))
+		t.value, t.rounding, t.floor = math.Inf(1), 0, 0
+		return nil
+	}
+	sojourn, err := j.solver.Sojourn(space.Chain, classes, space.Start)
+	t.set(chain.Total(sojourn.Time), withRates(chain.Accuracy{Relative: sojourn.Relative}, space))
+	return err
+}
