@@ -1,0 +1,136 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/internal/lp"
+	"github.com/quorate/quorate/petri"
+)
+
+const (
+	// maxCuts caps the rows that one program gains.
+	maxCuts = 20_000
+	// smallProgram is the number of columns up to which merging does not pay.
+	smallProgram = 48
+)
+
+// widths are those of the merges in turn. The narrow ones find a good design
+// quickly, whose cost then keeps the exact one, of width 0, small.
+var widths = []int{32, 512, 0}
+
+// solve finds the cheapest choice of one column from each group that meets g.
+func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome, err error) {
+	for _, width := range widths {
+		r := s.reduce(groups, g)
+		if out.lower = max(out.lower, r.lower); !g.affords(r.lower) {
+			break
+		}
+		narrowed, exact := r.groups, true
+		if r.size() > s.mergeAbove || s.zones.len() > 1 && s.mergeAbove == smallProgram {
+			if narrowed, exact, err = r.merge(ctx, func(i int) bool { return !r.groups[i].inNet }, width); err != nil {
+				return out, err
+			}
+			exact = thin(narrowed, width) && exact
+		}
+		found, err := s.solveProgram(ctx, narrowed, g)
+		if found.best != nil && (out.best == nil || found.best.cost < out.best.cost) {
+			out.best, g.cutoff = found.best, found.best.cost
+			s.progress("best so far costs %.6g, and none less than %.6g", out.best.cost, out.lower)
+		}
+		if exact {
+			out.lower = max(out.lower, found.lower)
+		}
+		if err != nil || g.any && out.best != nil {
+			return out, err
+		}
+		if exact {
+			break
+		}
+	}
+	if out.lower = math.Inf(1); out.best != nil {
+		out.lower = out.best.cost
+	}
+	return out, nil
+}
+
+// thin leaves each large group of a tier in the net a spread of its columns,
+// and reports whether that lost none.
+func thin(groups []group, width int) bool {
+	whole := true
+	for i, g := range groups {
+		if most := 16 * width; g.inNet && width > 0 && len(g.columns) > most {
+			// The spread is geometric, since the cheap end is the likely one.
+			var columns []*column
+			for at := 0.0; int(at) < len(g.columns); at += max(1, at*8/float64(most)) {
+				columns = append(columns, g.columns[int(at)])
+			}
+			groups[i].columns, whole = columns, false
+		}
+	}
+	return whole
+}
+
+// solveProgram solves the integer program, and checks its winner with the exact
+// formulas. A winner that fails adds a row, and the program is solved again.
+func (s *search) solveProgram(ctx context.Context, groups []group, g goal) (out outcome, err error) {
+	if slices.ContainsFunc(groups, func(g group) bool { return len(g.columns) == 0 }) {
+		return outcome{lower: g.cutoff}, nil
+	}
+	p := s.newProgram(groups, g)
+	p.addWeightRows()
+	opts := lp.Options{Backend: s.opts.Solver}
+	if !math.IsInf(g.cutoff, 1) {
+		opts.Cutoff = new(g.cutoff * (1 + solverSlack))
+	}
+	for range maxCuts {
+		solution, err := lp.Solve(ctx, &p.Problem, opts)
+		switch {
+		case errors.Is(err, lp.ErrNumerical):
+			return out, petri.Limitf("%w", err)
+		case err != nil:
+			return out, err
+		case solution.Status == lp.Infeasible:
+			return outcome{lower: g.cutoff}, nil
+		case solution.Status == lp.Unbounded:
+			return out, errors.New("the solver calls a bounded program unbounded")
+		}
+		out.lower = max(out.lower, min(solution.Bound, g.cutoff))
+		stopped := solution.Status == lp.Stopped
+		if solution.X != nil {
+			winner, err := s.check(context.WithoutCancel(ctx), p, solution.X, g)
+			if winner != nil && winner.cost <= g.cutoff*(1+costTolerance) {
+				out.best = winner
+			}
+			if err != nil || winner != nil && !stopped {
+				return out, err
+			}
+		}
+		if stopped || ctx.Err() != nil {
+			return out, cmp.Or(ctx.Err(), context.DeadlineExceeded)
+		}
+	}
+	return out, petri.Limitf("the search did not settle within its limit of %d cuts", maxCuts)
+}
+
+// check returns the pick of a solution if it meets g, and otherwise adds a row against it.
+func (s *search) check(ctx context.Context, p *program, x []float64, g goal) (*pick, error) {
+	chosen, options := p.chosen(x), make([]*option, len(s.tiers))
+	for _, c := range chosen {
+		for ; c != nil && c.option != nil; c = c.rest {
+			options[c.option.tier.index] = c.option
+		}
+	}
+	winner := s.newPick(options, s.workload.amounts(options, x[p.speedups:]))
+	if !within(winner.totals, g.budget) {
+		s.cutUnavailable(p, chosen, g.budget)
+		return nil, nil
+	}
+	if fits, err := s.workload.check(ctx, p, winner, g.load); !fits {
+		return nil, err
+	}
+	return s.newPick(options, winner.saved), nil
+}

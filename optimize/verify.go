@@ -1,0 +1,188 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/quorate/quorate/availability/simulate"
+	"github.com/quorate/quorate/availability/solve"
+	"github.com/quorate/quorate/petri"
+)
+
+const (
+	// smallChain is the most states that are solved for a delivered throughput,
+	// and quickFirings the budget of the simulation beyond. Each takes about a second.
+	smallChain   = 150_000
+	quickFirings = 30_000_000
+	// closePrecision and closeFirings settle a verification that the quick interval leaves open.
+	closePrecision = 0.001
+	closeFirings   = 150_000_000
+	// singleTries is the number of solved designs that are ruled out one by one.
+	// After that, a design that fails rules out all smaller ones as well.
+	singleTries = 40
+)
+
+// A verifier holds what is known about the throughput that settings deliver.
+type verifier struct {
+	delivered map[string]Delivered // by setting
+	// simulated, undecided and monotone record what a verified plan rests on.
+	simulated, undecided, monotone bool
+	// ceiling is what the largest setting delivers, if that is not enough.
+	ceiling *Delivered
+}
+
+// deliver returns the net's real throughput in a setting.
+func (w *workload) deliver(ctx context.Context, at setting) (Delivered, error) {
+	if d, ok := w.delivered[at.key()]; ok {
+		return d, nil
+	}
+	opts := w.search.opts
+	result, err := solve.Measures(ctx, w.apply(at), w.measure(), solve.Options{MaxStates: cmp.Or(opts.MaxStates, smallChain), Progress: opts.Progress})
+	if errors.Is(err, petri.ErrLimit) {
+		return w.simulate(ctx, at, simulate.Options{MaxFirings: quickFirings})
+	}
+	if err != nil {
+		return Delivered{}, err
+	}
+	x := result.Values[0]
+	return w.remember(at, Delivered{Throughput: x, Low: x, High: x}), nil
+}
+
+func (w *workload) measure() []petri.Measure {
+	return []petri.Measure{{Name: "throughput", Expr: petri.Throughput(w.reference)}}
+}
+
+func (w *workload) simulate(ctx context.Context, at setting, o simulate.Options) (Delivered, error) {
+	o.Seed, o.Progress = w.search.opts.Seed, w.search.opts.Progress
+	result, err := simulate.Measures(ctx, w.apply(at), w.measure(), o)
+	if err != nil {
+		return Delivered{}, err
+	}
+	e := result.Estimates[0]
+	if math.IsNaN(e.Value + e.Low + e.High) {
+		return Delivered{}, petri.Limitf("the net is too large to solve, and its simulation gave no estimate")
+	}
+	return w.remember(at, Delivered{Throughput: e.Value, Simulated: true, Low: e.Low, High: e.High}), nil
+}
+
+func (w *workload) remember(at setting, d Delivered) Delivered {
+	w.delivered[at.key()] = d
+	return d
+}
+
+// delivers reports whether a setting is shown to carry the problem's load: by
+// the whole of its interval, if it is simulated.
+func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool, Delivered, error) {
+	load := w.search.load / cmp.Or(w.search.problem.Targets.Utilization, 1)
+	d, err := w.deliver(ctx, at)
+	open := func() bool { return err == nil && !carries(d.Low, load) && carries(d.High, load) }
+	if closely && open() && d.High-d.Low > 2*closePrecision*d.Throughput {
+		d, err = w.simulate(ctx, at, simulate.Options{Precision: closePrecision, MaxFirings: closeFirings})
+	}
+	w.simulated = w.simulated || d.Simulated
+	if open() && !closely {
+		return true, d, nil // not ruled out
+	}
+	w.undecided = w.undecided || open()
+	return carries(d.Low, load), d, err
+}
+
+// verify reports whether a winner delivers the load, and otherwise excludes it.
+func (w *workload) verify(ctx context.Context, winner *pick, menus []*menu) (bool, error) {
+	w.search.progress("checking what a design of cost %.6g delivers", winner.cost)
+	at := w.setting(winner.options, winner.saved)
+	ok, d, err := w.delivers(ctx, at, true)
+	if ok || err != nil {
+		return ok, err
+	}
+	finelySold := slices.ContainsFunc(w.speedups, func(u speedup) bool { return u.Step == 0 })
+	if len(w.exclusions) < singleTries && !d.Simulated && !finelySold {
+		w.exclusions = append(w.exclusions, exclusion{at, false})
+		return false, nil
+	}
+	w.monotone = true
+	at, err = w.lift(ctx, at.clone(), menus)
+	if err == nil {
+		w.exclusions = append(w.exclusions, exclusion{at, true})
+	}
+	return false, err
+}
+
+// A ladder is the values above the present one that one part of a setting can take.
+type ladder struct {
+	rungs int
+	climb func(s setting, rung int) // rung 0 is the lowest of them
+}
+
+// lift raises a setting that fails, part by part, as far as it still fails.
+// This assumes that more tokens and shorter times never lower the throughput.
+func (w *workload) lift(ctx context.Context, at setting, menus []*menu) (setting, error) {
+	ladders := w.ladders(at, menus)
+	top := at.clone()
+	for _, l := range ladders {
+		l.climb(top, l.rungs-1)
+	}
+	if ok, d, err := w.delivers(ctx, top, false); !ok || err != nil {
+		w.ceiling = &d
+		return top, err
+	}
+	var err error
+	for _, l := range ladders {
+		passes := func(rung int) bool {
+			ok, trial := true, at.clone()
+			if l.climb(trial, rung); err == nil {
+				ok, _, err = w.delivers(ctx, trial, false)
+			}
+			return ok || err != nil
+		}
+		// The first rung that passes is usually near, and small nets are the quick ones.
+		low, high := 0, 0
+		for high < l.rungs && !passes(high) {
+			low, high = high+1, 4*high+2
+		}
+		if first := low + sort.Search(min(high, l.rungs)-low, func(i int) bool { return passes(low + i) }); first > 0 {
+			l.climb(at, first-1)
+		}
+	}
+	return at, err
+}
+
+func (w *workload) ladders(at setting, menus []*menu) (ladders []ladder) {
+	for i, r := range w.tiers {
+		var tokens []int
+		var speeds []float64
+		for _, o := range w.search.allOptions(r.tier, menus[r.tier]) {
+			t, s := position(o)
+			if t > at.tokens[i] {
+				tokens = append(tokens, t)
+			}
+			if s > at.speed[i] && !r.racing {
+				speeds = append(speeds, s)
+			}
+		}
+		tokens, speeds = slices.Compact(slices.Sorted(slices.Values(tokens))), slices.Compact(slices.Sorted(slices.Values(speeds)))
+		ladders = append(ladders,
+			ladder{len(tokens), func(s setting, rung int) { s.tokens[i] = tokens[rung] }},
+			ladder{len(speeds), func(s setting, rung int) { s.speed[i] = speeds[rung] }})
+	}
+	for j, u := range w.speedups {
+		bought := math.Round(at.saved[j] / u.unit)
+		ladders = append(ladders, ladder{int(u.most(w.slowest(&u)) - bought), func(s setting, rung int) {
+			s.saved[j] = (bought + float64(rung+1)) * u.unit
+		}})
+	}
+	return slices.DeleteFunc(ladders, func(l ladder) bool { return l.rungs <= 0 })
+}
+
+// allOptions returns a menu's options, with its cost curves at their cheapest.
+func (s *search) allOptions(tier int, m *menu) []*option {
+	options, l := slices.Concat(m.settled, m.modelled), s.lister(s.tiers[tier], 0)
+	for _, frame := range m.curves {
+		options = append(options, l.options(frame)...)
+	}
+	return options
+}
