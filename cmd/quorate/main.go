@@ -1,0 +1,104 @@
+// Quorate finds the cheapest fault-tolerant deployment that meets an
+// availability target and a throughput target. Run "quorate help" to start.
+package main
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/quorate/quorate/internal/lp"
+	"github.com/quorate/quorate/petri"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks for what there is so far; a second one kills.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// An app is one run of the program.
+type app struct {
+	args   []string
+	stdin  io.Reader
+	stdout *watchedWriter
+	stderr io.Writer
+	flags  flags
+	// progress is nil unless standard error is a terminal.
+	progress *progress
+}
+
+// run carries out a command line and returns the exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) (status int) {
+	a := &app{args: args, stdin: stdin, stdout: &watchedWriter{w: stdout}, stderr: stderr}
+	defer func() {
+		if r := recover(); r != nil {
+			status = a.fail(petri.Limitf("internal error: %v; please report it, with the input", r))
+		}
+	}()
+	root := a.rootCommand()
+	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
+	root.SetOut(a.stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if a.stdout.err != nil {
+		err = cannotWrite("standard output", a.stdout.err)
+	}
+	return a.fail(err)
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "quorate",
+		Short: "Find the cheapest deployment that meets availability and throughput targets",
+		Long: `Quorate finds the cheapest fault-tolerant deployment that meets an availability
+target and a throughput target, from one TOML file.
+
+FILE is a path, - for standard input, or example:NAME for a built-in example.
+
+Exit status: 0 done; 1 no design meets the targets; 2 bad input; 3 a limit was
+hit or a figure could not be computed; 130 interrupted.`,
+		Example: `  quorate example orders | quorate plan -      plan a built-in example
+  quorate example orders > mine.toml           start a file of your own
+  quorate plan mine.toml --report plan.html    write a page to send on
+  quorate quorum -n 5 -p 99% --reads 0.9       pick a quorum, with no file`,
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("quorate {{.Version}}\n")
+	root.SetFlagErrorFunc(flagError)
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Plans:", []*cobra.Command{a.planCommand(), a.compareCommand(), a.frontierCommand(), a.quorumCommand()}},
+		{"Petri nets:", []*cobra.Command{a.solveCommand(), a.simulateCommand(), a.boundCommand(), a.inspectCommand()}},
+		{"Files:", []*cobra.Command{a.exampleCommand(), a.exportCommand(), a.mergeCommand()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, cmd := range group.commands {
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
+		}
+	}
+	return root
+}
+
+func init() { cobra.EnableCommandSorting = false }
+
+// version names the build and its default LP back end.
+func version() string {
+	name := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		name = info.Main.Version
+	}
+	backend, _ := lp.Resolve("") // there always is a default
+	return name + " (LP back end: " + backend + ")"
+}

@@ -1,0 +1,66 @@
+package human
+
+import (
+	"math"
+	"math/big"
+	"strconv"
+)
+
+const (
+	// downDigits are the digits of the unavailability that an availability shows.
+	downDigits = 3
+	// Below smallestPercent, a row of nines is too long to count.
+	smallestPercent = 1e-10
+)
+
+// Availability writes 1 - u as a percentage. It is rounded down, so that it
+// reaches neither 100% nor a target that it misses.
+func Availability(u float64) string {
+	if u > 0.999 && u < 1 {
+		return "<0.1%"
+	}
+	return complement(roundUp(u, downDigits))
+}
+
+// Target writes 1 - u as a percentage with every digit, for a figure that was given.
+func Target(u float64) string { return complement(round(u, trustedDigits)) }
+
+// ServerAvailability writes 1 - u for a server that is to be bought. It is
+// rounded up, so that a server that meets the figure is good enough.
+func ServerAvailability(u float64) string {
+	const digits = 5
+	if !(u >= smallestPercent) {
+		return Target(u)
+	}
+	step := math.Pow10(exponent(u) - digits + 1)
+	return Target(math.Floor(round(u/step, trustedDigits)) * step)
+}
+
+func complement(u float64) string {
+	if u > 0 && u < smallestPercent {
+		return "1 - " + scientific(u, trustedDigits)
+	}
+	down, ok := new(big.Rat).SetString(strconv.FormatFloat(u, 'e', -1, 64))
+	if !ok {
+		return Number(u, 1)
+	}
+	up := down.Sub(big.NewRat(1, 1), down)
+	return trimZeros(up.Mul(up, big.NewRat(100, 1)).FloatString(2*trustedDigits)) + "%"
+}
+
+// Nines writes -log10(u), rounded down to two decimals. It is empty if u is 0.
+func Nines(u float64) string {
+	if !(u > 0) {
+		return ""
+	}
+	hundredths := math.Floor(round(-100*math.Log10(u), trustedDigits))
+	return strconv.FormatFloat(math.Abs(hundredths)/100, 'f', 2, 64)
+}
+
+// Downtime writes the time that is lost in a year at unavailability u.
+func Downtime(u float64) string {
+	if u == 0 {
+		return "none"
+	}
+	return seconds(u*year, 3)
+}

@@ -1,0 +1,112 @@
+package output
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/page"
+	"github.com/quorate/quorate/optimize"
+)
+
+// A Frontier is cost against availability.
+type Frontier struct {
+	Rows    List[*Plan] `json:"rows"`
+	Nines   List[Nine]  `json:"nines"`
+	Thinned bool        `json:"thinned"`
+	Caveats
+	// Unfinished says that the search was stopped before the last row.
+	Unfinished bool `json:"unfinished,omitzero"`
+}
+
+// A Nine is the price of a whole number of nines.
+type Nine struct {
+	Nines int   `json:"nines"`
+	Cost  Float `json:"cost"`
+	Extra Float `json:"extra_cost"`
+}
+
+// NewFrontier describes what optimize.Frontier gave. It must have a row.
+func NewFrontier(p *optimize.Problem, t optimize.Tradeoff) *Frontier {
+	f := &Frontier{Thinned: t.Thinned, Caveats: Caveats{t.Warnings}}
+	for _, r := range t.Rows {
+		f.Rows = append(f.Rows, NewPlan(p, r))
+	}
+	for _, n := range t.Nines {
+		f.Nines = append(f.Nines, Nine{n.Nines, Float(n.Cost), Float(n.Extra)})
+	}
+	return f
+}
+
+func (f *Frontier) records() []record {
+	var records []record
+	for _, r := range f.Rows {
+		records = append(records, r.record())
+	}
+	return records
+}
+
+func (f *Frontier) page(clock human.Clock) page.Page {
+	first, last := f.Rows[0], f.Rows[len(f.Rows)-1]
+	if first.Design == nil {
+		return first.page(clock)
+	}
+	money := planMoney(f.Rows)
+	p := page.Page{Tone: page.Proven, Assumptions: last.assumptions()}
+	p.Verdict = fmt.Sprintf("The targets cost %s, for %s", money(first.cost()), human.Availability(float64(first.Unavailability)))
+	if len(f.Nines) > 0 {
+		p.Verdict += fmt.Sprintf("; %s would cost %s more", human.Plural(f.Nines[0].Nines, "nine"), money(float64(f.Nines[0].Extra)))
+	}
+	if f.Unfinished || !allProven(f.Rows) {
+		p.Tone, p.Summary = page.Unproven, "The search was stopped: the list is NOT complete."
+	} else if len(f.Rows) == 1 {
+		p.Summary = "No design that the file allows is more available."
+	}
+	p.Add(f.nineSection(money))
+	p.Add(f.stepSection(money, clock))
+	labels := make([]string, len(f.Rows))
+	for i, r := range f.Rows {
+		labels[i] = "at " + money(r.cost())
+	}
+	p.Warnings = slices.Concat(f.Warnings, gatherWarnings(labels, f.Rows, (*Plan).warnings))
+	return p
+}
+
+func (f *Frontier) nineSection(money func(float64) string) page.Section {
+	s := page.Section{Heading: "The price of each further nine"}
+	s.Table.Columns = []page.Column{
+		page.Numeric("Nines"), page.Text("Availability"), page.Numeric("Down a year"), page.Numeric("Cost"), page.Numeric("Extra"),
+	}
+	for _, n := range f.Nines {
+		u := math.Pow10(-n.Nines)
+		s.Table.Add(human.Count(n.Nines), human.Target(u), human.Downtime(u), money(float64(n.Cost)), "+"+money(float64(n.Extra)))
+	}
+	curve := page.Series{Name: "cheapest design"}
+	for _, r := range f.Rows {
+		curve.Points = append(curve.Points, page.Point{X: r.cost(), Y: -math.Log10(float64(r.Unavailability))})
+	}
+	if len(f.Rows) > 1 {
+		s.Charts = []page.Chart{{
+			Title: "What more money buys", Steps: !f.Thinned, Series: []page.Series{curve},
+			X: page.Axis{Label: "cost"}, Y: page.Axis{Label: "nines of availability"},
+		}}
+	}
+	return s
+}
+
+func (f *Frontier) stepSection(money func(float64) string, clock human.Clock) page.Section {
+	s := page.Section{Heading: "Each step up"}
+	s.Table.Columns = []page.Column{
+		page.Numeric("Cost"), page.Text("Availability"), page.Numeric("Nines"), page.Numeric("Down a year"), page.Text("What changes"),
+	}
+	for i, r := range f.Rows {
+		u := float64(r.Unavailability)
+		changed := varyingParts(f.Rows[max(i-1, 0) : i+1])
+		s.Table.Add(money(r.cost()), human.Availability(u), human.Nines(u), human.Downtime(u), r.brief(changed, clock))
+	}
+	if f.Thinned {
+		s.Note = "The list is thinned: there are designs between these rows. --rows asks for more."
+	}
+	return s
+}

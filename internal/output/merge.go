@@ -1,0 +1,150 @@
+package output
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/sweep"
+	"github.com/quorate/quorate/optimize"
+	"github.com/quorate/quorate/petri"
+)
+
+// ErrTruncated is the error for a file that is empty or ends early, as that of
+// a job that was killed does.
+var ErrTruncated = errors.New("it is empty or cut short")
+
+var errNotPart = errors.New("it is not a part of a sweep: make parts with --sweep, --part and --format json")
+
+// A Merger joins the parts of one sweep. The zero value is ready for use.
+type Merger struct {
+	header header
+	whole  *Sweep
+	count  int
+	first  string         // the file of the first part
+	files  map[int]string // the file of each part
+}
+
+// storedPart is a Document with a Sweep, as it is read back.
+type storedPart struct {
+	header
+	Sweep
+	Rows []json.RawMessage `json:"rows"`
+}
+
+// Read adds the parts that r holds, one after another. Its errors name the file.
+func (m *Merger) Read(file string, r io.Reader) error {
+	decoder := json.NewDecoder(r)
+	for parts := 0; ; parts++ {
+		var part storedPart
+		err := decoder.Decode(&part)
+		var syntax *json.SyntaxError
+		var mismatch *json.UnmarshalTypeError
+		switch {
+		case err == io.EOF && parts > 0:
+			return nil
+		case err == io.EOF, err == io.ErrUnexpectedEOF:
+			err = ErrTruncated
+		case errors.As(err, &syntax), errors.As(err, &mismatch):
+			err = errNotPart
+		case err == nil:
+			err = m.add(file, part)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", file, err)
+		}
+	}
+}
+
+func (m *Merger) add(file string, stored storedPart) error {
+	part := stored.Part
+	if part == nil || !part.Valid() || len(stored.Axes) == 0 || stored.Points > sweep.MaxPoints {
+		return errNotPart
+	}
+	if m.whole == nil {
+		m.header, m.count, m.first, m.files = stored.header, part.Count, file, map[int]string{}
+		m.whole = &Sweep{Axes: stored.Axes, Points: stored.Points, Fingerprint: stored.Fingerprint, Caveats: Caveats{stored.Warnings}}
+	}
+	switch other, seen := m.files[part.Index]; {
+	case stored.Fingerprint != m.whole.Fingerprint || stored.Command != m.header.Command || !slices.Equal(stored.Axes, m.whole.Axes):
+		return fmt.Errorf("it is part of another sweep than %s: the command, the input or a flag differs", m.first)
+	case part.Count != m.count:
+		return fmt.Errorf("it is one of %d parts, but %s is one of %d", part.Count, m.first, m.count)
+	case seen:
+		return fmt.Errorf("part %s is given twice: it is also in %s", part, other)
+	}
+	m.header.Title = cmp.Or(m.header.Title, stored.Title) // a part whose points all failed has none
+	points := part.Points(m.whole.Points)
+	if len(points) != len(stored.Rows) {
+		return fmt.Errorf("part %s should have %s, but has %d", part, human.Plural(len(points), "row"), len(stored.Rows))
+	}
+	for i, data := range stored.Rows {
+		row, err := readRow(stored.Command, data)
+		if err != nil || row.Point != points[i] || len(row.Params) != len(stored.Axes) {
+			return fmt.Errorf("row %d is damaged: run part %s again", i+1, part)
+		}
+		m.whole.Rows = append(m.whole.Rows, row)
+	}
+	m.files[part.Index] = file
+	return nil
+}
+
+func readRow(command string, data []byte) (Row, error) {
+	var stored struct {
+		rowHeader
+		Failure
+	}
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return Row{}, err
+	}
+	row := Row{rowHeader: stored.rowHeader}
+	if slices.Contains([]Cause{Invalid, Failed, Stopped}, stored.Status) {
+		row.Failure = &stored.Failure
+		return row, nil
+	}
+	row.Result = map[string]Point{"plan": &Plan{}, "solve": &Solution{}, "simulate": &Simulation{}, "bound": &Bound{}}[command]
+	if row.Result == nil {
+		return Row{}, errNotPart
+	}
+	if err := json.Unmarshal(data, row.Result); err != nil {
+		return Row{}, err
+	}
+	switch r := row.Result.(type) {
+	case *Plan:
+		if (r.Design == nil) != (r.Status == optimize.Infeasible) {
+			return Row{}, errNotPart
+		}
+	case *Simulation:
+		if len(r.Intervals) != len(r.Values) {
+			return Row{}, errNotPart
+		}
+	}
+	return row, nil
+}
+
+// Document returns the sweep with the rows of all the parts read, in order. Its
+// MissingParts lists the others.
+func (m *Merger) Document() (Document, *Sweep, error) {
+	if m.whole == nil {
+		return Document{}, nil, errors.New("there is no part to merge")
+	}
+	unit, err := petri.ParseTimeUnit(m.header.TimeUnit)
+	if err != nil {
+		return Document{}, nil, fmt.Errorf("%s: %w", m.first, err)
+	}
+	whole := *m.whole
+	slices.SortFunc(whole.Rows, func(a, b Row) int { return cmp.Compare(a.Point, b.Point) })
+	for index := 1; index <= m.count; index++ {
+		if _, ok := m.files[index]; !ok {
+			whole.MissingParts = append(whole.MissingParts, index)
+		}
+	}
+	return Document{m.header.Command, m.header.Title, human.Clock(unit), &whole}, &whole, nil
+}
+
+// Parts returns the number of parts that the sweep was split into.
+func (m *Merger) Parts() int { return m.count }

@@ -1,0 +1,281 @@
+package output
+
+import (
+	"slices"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/optimize"
+)
+
+// A Plan is the outcome of one search. If it is infeasible it has no Design.
+type Plan struct {
+	Status optimize.Status `json:"status"`
+	Gap    *Float          `json:"gap,omitempty"`
+	Reason string          `json:"reason,omitempty"`
+	*Design
+	Closest     *Design `json:"closest,omitempty"`
+	Targets     Targets `json:"targets"`
+	Sensitivity []Drift `json:"sensitivity,omitempty"`
+	Caveats
+}
+
+// Targets are what a plan had to meet.
+type Targets struct {
+	Availability        *Float `json:"availability,omitempty"`
+	Unavailability      *Float `json:"unavailability,omitempty"`
+	WriteAvailability   *Float `json:"write_availability,omitempty"`
+	WriteUnavailability *Float `json:"write_unavailability,omitempty"`
+	Throughput          Float  `json:"throughput,omitzero"`
+	Utilization         Float  `json:"utilization,omitzero"`
+	SurviveZones        int    `json:"survive_zones,omitzero"`
+	Verify              bool   `json:"verify,omitzero"`
+}
+
+// Uptime is an availability and its complement, which keeps the digits.
+type Uptime struct {
+	Availability        Float `json:"availability"`
+	Unavailability      Float `json:"unavailability"`
+	WriteAvailability   Float `json:"write_availability"`
+	WriteUnavailability Float `json:"write_unavailability"`
+}
+
+// A Design is a deployment and its figures.
+type Design struct {
+	Cost Float `json:"cost"`
+	Uptime
+	Throughput Float  `json:"throughput"`
+	Headroom   *Float `json:"headroom,omitempty"`
+	Delivered  *Float `json:"delivered_throughput"`
+	// DeliveredInterval is set if Delivered was simulated.
+	DeliveredInterval *[2]Float      `json:"delivered_interval,omitempty"`
+	Bottleneck        List[string]   `json:"bottleneck"`
+	Outages           *Outages       `json:"outages,omitempty"`
+	WorstZone         *ZoneLoss      `json:"worst_zone,omitempty"`
+	Speedups          Named[Float]   `json:"speedups"`
+	SpeedupDetails    Named[Speedup] `json:"speedup_details,omitempty"`
+	Tiers             Named[Tier]    `json:"tiers"`
+}
+
+// Outages splits downtime into how often and how long.
+type Outages struct {
+	PerYear    Float `json:"per_year"`
+	MeanLength Float `json:"mean_length"`
+}
+
+// A ZoneLoss is a design while its worst zone, counted from 1, is down.
+type ZoneLoss struct {
+	Zone int `json:"zone"`
+	Uptime
+}
+
+// A Speedup is time bought off a transition.
+type Speedup struct {
+	Transition string `json:"transition"`
+	Saved      Float  `json:"saved"`
+	Mean       Float  `json:"mean"`
+	Cost       Float  `json:"cost"`
+}
+
+// A Tier is one tier's part of a design.
+type Tier struct {
+	Server               *string         `json:"server"`
+	Count                int             `json:"count"`
+	Shards               int             `json:"shards"`
+	Needed               int             `json:"needed"`
+	Scheme               optimize.Scheme `json:"scheme"`
+	ReadQuorum           int             `json:"read_quorum"`
+	WriteQuorum          int             `json:"write_quorum"`
+	ServerAvailability   Float           `json:"server_availability"`
+	ServerUnavailability Float           `json:"server_unavailability"`
+	ServerPrice          Float           `json:"server_price"`
+	OnCurve              bool            `json:"on_curve,omitzero"`
+	Bought               int             `json:"bought"`
+	Arbiters             int             `json:"arbiters"`
+	Witnesses            int             `json:"witnesses"`
+	Voting               optimize.Rule   `json:"voting,omitempty"`
+	Prefer               string          `json:"prefer,omitempty"`
+	Cost                 Float           `json:"cost"`
+	Uptime
+	DowntimeShare Float     `json:"downtime_share"`
+	Outages       *Outages  `json:"outages,omitempty"`
+	Capacity      Float     `json:"capacity"`
+	Tokens        int       `json:"tokens,omitzero"`
+	Zones         []int     `json:"zones,omitempty"`
+	ArbiterZones  []int     `json:"arbiter_zones,omitempty"`
+	WorstZone     *Survival `json:"worst_zone,omitempty"`
+}
+
+// Survival is what the loss of the worst zone leaves of a shard.
+type Survival struct {
+	Left     int  `json:"left"`
+	Survives bool `json:"survives"`
+}
+
+// NewPlan describes the result of a search on problem p.
+func NewPlan(p *optimize.Problem, r optimize.Result) *Plan {
+	plan := &Plan{Status: r.Status, Reason: r.Reason, Targets: newTargets(p.Targets, r.Load), Caveats: Caveats{r.Warnings}}
+	plan.Design = newDesign(p, r.Design, plan.Targets)
+	plan.Closest = newDesign(p, r.Closest, plan.Targets)
+	if plan.Design != nil {
+		plan.Gap = new(Float(r.Gap))
+	}
+	return plan
+}
+
+func newTargets(t optimize.Targets, load float64) Targets {
+	out := Targets{Throughput: Float(load), SurviveZones: t.SurviveZones, Verify: t.Verify}
+	if u := t.Unavailability; u != nil {
+		out.Availability, out.Unavailability = new(Float(1-*u)), new(Float(*u))
+	}
+	if u := t.WriteUnavailability; u != nil {
+		out.WriteAvailability, out.WriteUnavailability = new(Float(1-*u)), new(Float(*u))
+	}
+	if load > 0 {
+		out.Utilization = 1
+		if t.Utilization > 0 {
+			out.Utilization = Float(t.Utilization)
+		}
+	}
+	return out
+}
+
+func newUptime(down, writesDown float64) Uptime {
+	return Uptime{Float(1 - down), Float(down), Float(1 - writesDown), Float(writesDown)}
+}
+
+func newOutages(p *optimize.Problem, o *optimize.Outages) *Outages {
+	if o == nil {
+		return nil
+	}
+	return &Outages{Float(clockOf(p).PerYear(o.Rate)), Float(o.MeanLength)}
+}
+
+func newDesign(p *optimize.Problem, d *optimize.Design, targets Targets) *Design {
+	if d == nil {
+		return nil
+	}
+	out := &Design{
+		Cost: Float(d.Cost), Uptime: newUptime(d.Unavailability, d.WriteUnavailability),
+		Throughput: Float(d.Throughput), Bottleneck: d.Bottleneck, Outages: newOutages(p, d.Outages),
+	}
+	if targets.Throughput > 0 && out.Throughput.finite() {
+		out.Headroom = new(out.Throughput*targets.Utilization/targets.Throughput - 1)
+	}
+	if x := d.Delivered; x != nil && Float(x.Throughput).finite() {
+		out.Delivered = new(Float(x.Throughput))
+		if x.Simulated {
+			out.DeliveredInterval = &[2]Float{Float(x.Low), Float(x.High)}
+		}
+	}
+	if z := d.WorstZone; z != nil {
+		out.WorstZone = &ZoneLoss{z.Zone + 1, newUptime(z.Unavailability, z.WriteUnavailability)}
+	}
+	for _, s := range d.Speedups {
+		out.Speedups.Add(s.Name, Float(s.Saved))
+		out.SpeedupDetails.Add(s.Name, Speedup{s.Transition, Float(s.Saved), Float(s.Mean), Float(s.Cost)})
+	}
+	for i, t := range d.Tiers {
+		out.Tiers.Add(t.Name, newTier(p, p.Tiers[i], t))
+	}
+	return out
+}
+
+func newTier(p *optimize.Problem, offered optimize.Tier, t optimize.TierDesign) Tier {
+	out := Tier{
+		Count: t.Count, Shards: t.Shards, Needed: t.Needed,
+		Scheme: t.Scheme, ReadQuorum: t.ReadQuorum, WriteQuorum: t.WriteQuorum,
+		ServerAvailability: Float(1 - t.ServerUnavailability), ServerUnavailability: Float(t.ServerUnavailability),
+		ServerPrice: Float(t.ServerPrice), Bought: t.Bought, Cost: Float(t.Cost),
+		Arbiters: t.Arbiters, Witnesses: t.Witnesses, Voting: t.Rule, Prefer: string(t.Prefer),
+		Uptime: newUptime(t.Unavailability, t.WriteUnavailability), DowntimeShare: Float(t.DowntimeShare),
+		Outages: newOutages(p, t.Outages), Capacity: Float(t.Capacity), Tokens: t.Tokens,
+		Zones: t.Zones, ArbiterZones: t.ArbiterZones,
+	}
+	if t.Server != "" {
+		out.Server = new(t.Server)
+	}
+	out.OnCurve = slices.ContainsFunc(offered.Servers, func(s optimize.Server) bool { return s.Name == t.Server && s.Curve != nil })
+	if t.Zones != nil {
+		out.WorstZone = &Survival{t.Left, t.Survives}
+	}
+	return out
+}
+
+// records gives a line for each tier and each speedup, with the plan's own figures on all of them.
+func (p *Plan) records() []record {
+	if p.Design == nil {
+		return []record{p.totals("total_")}
+	}
+	var records []record
+	for _, t := range p.Tiers {
+		records = append(records, slices.Concat(record{text("tier", t.Name)}, t.Value.record(), p.totals("total_")))
+	}
+	for _, s := range p.SpeedupDetails {
+		speedup := record{text("speedup", s.Name), number("saved", s.Value.Saved), number("cost", s.Value.Cost)}
+		records = append(records, append(speedup, p.totals("total_")...))
+	}
+	if len(records) == 0 {
+		return []record{p.totals("total_")}
+	}
+	return records
+}
+
+// record gives the whole plan on one line.
+func (p *Plan) record() record {
+	r := p.totals("")
+	if p.Design == nil {
+		return r
+	}
+	for _, t := range p.Tiers {
+		r = append(r, t.Value.record().under("tiers", t.Name)...)
+	}
+	for _, s := range p.Speedups {
+		r = append(r, record{number("saved", s.Value)}.under("speedups", s.Name)...)
+	}
+	return r
+}
+
+// totals puts prefix before the figures that a tier has too.
+func (p *Plan) totals(prefix string) record {
+	r := record{text("status", string(p.Status))}
+	if p.Design != nil {
+		r = append(r, number(prefix+"cost", p.Cost), number("gap", orNaN(p.Gap)))
+		r = append(r, p.Uptime.record(prefix)...)
+		r = append(r, number("throughput", p.Throughput), number("delivered_throughput", orNaN(p.Delivered)), names("bottleneck", p.Bottleneck))
+		r = append(r, p.Outages.record(prefix)...)
+	}
+	return append(r, text("reason", p.Reason), names("warnings", p.Warnings))
+}
+
+func (t Tier) record() record {
+	r := record{
+		text("server", t.server()), whole("count", t.Count), whole("shards", t.Shards), whole("needed", t.Needed),
+		text("scheme", string(t.Scheme)), whole("read_quorum", t.ReadQuorum), whole("write_quorum", t.WriteQuorum),
+		number("server_availability", t.ServerAvailability), whole("arbiters", t.Arbiters), whole("witnesses", t.Witnesses),
+		text("voting", string(t.Voting)), text("prefer", t.Prefer), number("cost", t.Cost), number("capacity", t.Capacity),
+	}
+	return slices.Concat(r, t.Uptime.record(""), record{number("downtime_share", t.DowntimeShare)}, t.Outages.record(""))
+}
+
+func (t Tier) server() string {
+	if t.Server == nil {
+		return ""
+	}
+	return *t.Server
+}
+
+func (u Uptime) record(prefix string) record {
+	return record{
+		number(prefix+"availability", u.Availability), number(prefix+"unavailability", u.Unavailability),
+		number(prefix+"write_availability", u.WriteAvailability),
+	}
+}
+
+func (o *Outages) record(prefix string) record {
+	if o == nil {
+		return nil
+	}
+	return record{number(prefix+"outages_per_year", o.PerYear), number(prefix+"outage_length", o.MeanLength)}
+}
+
+func clockOf(p *optimize.Problem) human.Clock { return human.Clock(p.TimeUnit) }

@@ -1,0 +1,62 @@
+package output
+
+import (
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/petri"
+)
+
+// A Kind says what a number measures. It is empty for a plain number.
+type Kind string
+
+const (
+	kindTime  Kind = "time"
+	kindRate  Kind = "rate"
+	kindShare Kind = "share"
+)
+
+func kindOf(d petri.Dimension) Kind {
+	return map[petri.Dimension]Kind{petri.Time: kindTime, petri.Rate: kindRate, petri.Share: kindShare}[d]
+}
+
+// unit returns the unit that suits v, as it follows a number, and what to multiply v by.
+func (k Kind) unit(v float64, clock human.Clock) (suffix string, factor float64) {
+	switch k {
+	case kindTime:
+		name, factor := clock.TimeUnit(v)
+		return " " + name, factor
+	case kindRate:
+		return clock.RateUnit(v)
+	}
+	return "", 1
+}
+
+// readable writes v in the unit that suits it.
+func (k Kind) readable(v Float, digits int, clock human.Clock) string {
+	if !v.finite() || v == 0 {
+		return human.Number(float64(v), digits)
+	}
+	suffix, factor := k.unit(float64(v), clock)
+	return human.Significant(float64(v)*factor, digits) + suffix
+}
+
+// literal writes v in the file's own unit, as JSON has it.
+func (k Kind) literal(v Float, digits int, clock human.Clock) string {
+	s := human.Significant(float64(v), digits)
+	switch {
+	case !v.finite():
+		return s
+	case k == kindTime:
+		return s + " " + clock.String()
+	case k == kindRate:
+		return s + "/" + clock.String()
+	}
+	return s
+}
+
+// restated writes v in the unit that suits it, if that is not the file's own.
+func (k Kind) restated(v Float, digits int, clock human.Clock) string {
+	if _, factor := k.unit(float64(v), clock); factor == 1 || v == 0 || !v.finite() {
+		return ""
+	}
+	return k.readable(v, digits, clock)
+}

@@ -1,0 +1,80 @@
+package output
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/page"
+	"github.com/quorate/quorate/optimize"
+)
+
+// mostDrifts is the number of inputs that a page lists.
+const mostDrifts = 10
+
+// A Drift says how much one input matters to a design that stays as it is.
+type Drift struct {
+	Input    optimize.Input `json:"input"`
+	Of       string         `json:"of,omitempty"`
+	Value    Float          `json:"value"`
+	Downtime Float          `json:"downtime_elasticity"`
+	Headroom Float          `json:"capacity_elasticity"`
+	Low      *Edge          `json:"low"`
+	High     *Edge          `json:"high"`
+}
+
+// An Edge is where a drifting input makes a design miss a target.
+type Edge struct {
+	Value  Float  `json:"value"`
+	Target string `json:"target"`
+}
+
+// SetSensitivity adds the inputs that p's design depends on.
+func (p *Plan) SetSensitivity(drifts []optimize.Drift) {
+	edge := func(e *optimize.Edge) *Edge {
+		if e == nil {
+			return nil
+		}
+		return &Edge{Float(e.Value), e.Target}
+	}
+	for _, d := range drifts {
+		p.Sensitivity = append(p.Sensitivity, Drift{d.Input, d.Of, Float(d.Value), Float(d.Downtime), Float(d.Headroom), edge(d.Low), edge(d.High)})
+	}
+}
+
+func sensitivitySection(drifts []Drift, clock human.Clock) page.Section {
+	s := page.Section{Heading: "What the design depends on"}
+	s.Table.Columns = []page.Column{
+		page.Text("Input"), page.Numeric("Now"), page.Text("If it rises 1%"), page.Text("The design misses"),
+	}
+	for _, d := range drifts[:min(len(drifts), mostDrifts)] {
+		var effects, misses []string
+		for i, elasticity := range []Float{d.Downtime, d.Headroom} {
+			if shown := math.Round(float64(elasticity)*100) / 100; shown != 0 && elasticity.finite() {
+				effects = append(effects, [...]string{"downtime ", "capacity/load "}[i]+human.Signed(human.Number(shown, 2))+"%")
+			}
+		}
+		for i, e := range []*Edge{d.Low, d.High} {
+			if e != nil {
+				misses = append(misses, strings.ReplaceAll(e.Target, "_", " ")+[...]string{" below ", " above "}[i]+d.format(e.Value, clock))
+			}
+		}
+		s.Table.Add(strings.TrimSpace(d.Of+" "+string(d.Input)), d.format(d.Value, clock),
+			cmp.Or(strings.Join(effects, ", "), "no change"), cmp.Or(strings.Join(misses, ", "), "no target"))
+	}
+	if rest := len(drifts) - mostDrifts; rest > 0 {
+		s.Note = "The JSON output lists " + human.Count(rest) + " more, which matter less."
+	}
+	return s
+}
+
+func (d Drift) format(v Float, clock human.Clock) string {
+	switch d.Input {
+	case optimize.InputMTTF, optimize.InputMTTR:
+		return clock.Time(float64(v), planDigits)
+	case optimize.InputLoad:
+		return clock.Rate(float64(v), planDigits)
+	}
+	return human.Number(100*float64(v), planDigits) + "%"
+}

@@ -1,0 +1,116 @@
+package output
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/quorate/quorate/availability/simulate"
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/page"
+	"github.com/quorate/quorate/petri"
+)
+
+// A Simulation is the estimated measures of a net.
+type Simulation struct {
+	Measures
+	Intervals Named[[2]Float] `json:"intervals"`
+	// Rare names the measures whose event was seen too seldom for an estimate.
+	Rare      List[string] `json:"rare"`
+	Converged bool         `json:"converged"`
+	Firings   int64        `json:"firings"`
+	Seed      uint64       `json:"seed"`
+	Caveats
+}
+
+// NewSimulation describes what simulate.Measures gave.
+func NewSimulation(measures []petri.Measure, seed uint64, r simulate.Result) *Simulation {
+	s := &Simulation{Converged: r.Converged, Firings: r.Firings, Seed: seed, Caveats: Caveats{r.Warnings}}
+	for i, m := range measures {
+		e := r.Estimates[i]
+		s.add(m, e.Value)
+		s.Intervals.Add(m.Name, [2]Float{Float(e.Low), Float(e.High)})
+		if e.Rare {
+			s.Rare = append(s.Rare, m.Name)
+		}
+	}
+	return s
+}
+
+func (s *Simulation) records() []record {
+	var records []record
+	for i, m := range s.Values {
+		interval := s.Intervals[i].Value
+		records = append(records, record{
+			text("measure", m.Name), number("value", m.Value), number("low", interval[0]), number("high", interval[1]),
+			flag("rare", slices.Contains(s.Rare, m.Name)),
+		})
+	}
+	return records
+}
+
+func (s *Simulation) record() record {
+	r := record{flag("converged", s.Converged)}
+	for i, m := range s.Values {
+		interval := s.Intervals[i].Value
+		r = append(r, number(m.Name, m.Value).in("measures"))
+		r = append(r, record{number("low", interval[0]), number("high", interval[1])}.under("intervals", m.Name)...)
+	}
+	return r
+}
+
+// estimate returns the digits of a measure that reach one past its uncertainty,
+// and that uncertainty in words.
+func (s *Simulation) estimate(i int) (digits int, spread string) {
+	value, interval := s.Values[i], s.Intervals[i].Value
+	relative := math.Abs(float64((interval[1] - interval[0]) / 2 / value.Value))
+	switch {
+	case slices.Contains(s.Rare, value.Name):
+		return 2, "seen too rarely"
+	case interval[0] == interval[1]:
+		return rowDigits, "never varied"
+	case !Float(relative).finite():
+		return 2, ""
+	}
+	return min(max(2, 1+int(math.Ceil(-math.Log10(relative)))), rowDigits), "+/-" + human.Gap(relative)
+}
+
+func (s *Simulation) page(clock human.Clock) page.Page {
+	p := page.Page{Verdict: "Simulated: estimates with 95% intervals", Warnings: s.Warnings, Assumptions: []string{
+		exponentialTimes, "About one interval in twenty misses the true value.",
+	}}
+	if !s.Converged {
+		p.Verdict, p.Tone = "Simulated: the precision was NOT reached", page.Unproven
+	}
+	p.Summary = human.Number(float64(s.Firings), 1) + " firings from seed " + strconv.FormatUint(s.Seed, 10) + "."
+	table := page.Table{Columns: []page.Column{page.Text("Measure"), page.Text("Estimate"), page.Text("95% interval"), page.Text("")}}
+	kinds := s.kinds()
+	for i, m := range s.Values {
+		digits, spread := s.estimate(i)
+		show := func(v Float) string { return kinds[m.Name].literal(v, digits, clock) }
+		value, interval := show(m.Value), s.Intervals[i].Value
+		if slices.Contains(s.Rare, m.Name) || math.IsNaN(float64(m.Value)) {
+			value = "unknown"
+		} else if other := kinds[m.Name].restated(m.Value, digits, clock); other != "" {
+			value += " (" + other + ")"
+		}
+		table.Add(m.Name, value, show(interval[0])+" to "+show(interval[1]), spread)
+	}
+	p.Add(page.Section{Table: table})
+	return p
+}
+
+func (s *Simulation) figures(clock human.Clock) []figure {
+	var figures []figure
+	kinds := s.kinds()
+	for i, m := range s.Values {
+		digits, spread := s.estimate(i)
+		f := figure{name: m.Name, chart: m.Name, value: m.Value, kind: kinds[m.Name], measure: true}
+		f.text = f.kind.readable(m.Value, digits, clock) + " " + spread
+		if slices.Contains(s.Rare, m.Name) {
+			f.text, f.value = spread, Float(math.NaN())
+		}
+		figures = append(figures, f)
+	}
+	return figures
+}

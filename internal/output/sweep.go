@@ -1,0 +1,122 @@
+package output
+
+import (
+	"slices"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/sweep"
+)
+
+// A Point is a Result that can be one row of a sweep.
+type Point interface {
+	Result
+	record() record
+	warnings() []string
+}
+
+// A Sweep has a row for each point of a grid, or of one part of it.
+type Sweep struct {
+	Axes []Axis `json:"axes"`
+	// Points is the size of the whole grid.
+	Points int `json:"points"`
+	// Fingerprint is the same for all parts of one sweep, and only for them.
+	Fingerprint  string      `json:"fingerprint"`
+	Part         *sweep.Part `json:"part,omitempty"`
+	MissingParts []int       `json:"missing_parts,omitempty"`
+	Rows         List[Row]   `json:"rows"`
+	Caveats
+}
+
+// An Axis is a parameter that a sweep varies.
+type Axis struct {
+	Name string `json:"name"`
+	Kind Kind   `json:"kind,omitempty"`
+}
+
+// A Row is one point of a sweep. In JSON, the keys of its result stand beside its own.
+type Row struct {
+	rowHeader
+	Result  Point    // nil if the point has a Failure
+	Failure *Failure // nil if it has a Result
+}
+
+type rowHeader struct {
+	Params Named[Float] `json:"params"`
+	// Point is the row's position in the whole grid, counted from 0.
+	Point int `json:"point"`
+}
+
+// A Failure says why a point has no result.
+type Failure struct {
+	Status Cause  `json:"status"`
+	Reason string `json:"reason"`
+}
+
+// A Cause is a kind of Failure.
+type Cause string
+
+// The causes.
+const (
+	Invalid Cause = "invalid" // the input is wrong with this point's values
+	Failed  Cause = "failed"  // a limit was hit or an accuracy was not reached
+	Stopped Cause = "stopped" // by the timeout or an interrupt
+)
+
+// NewSweep returns a sweep over grid that has no rows yet.
+func NewSweep(grid sweep.Grid, fingerprint string) *Sweep {
+	s := &Sweep{Points: grid.Size(), Fingerprint: fingerprint}
+	for _, a := range grid {
+		axis := Axis{Name: a.Name}
+		if i := slices.IndexFunc(a.Values, func(v sweep.Value) bool { return kindOf(v.Dimension) != "" }); i >= 0 {
+			axis.Kind = kindOf(a.Values[i].Dimension)
+		}
+		s.Axes = append(s.Axes, axis)
+	}
+	return s
+}
+
+// NewRow returns the row of a point of grid, without its result.
+func NewRow(grid sweep.Grid, point int) Row {
+	row := Row{rowHeader: rowHeader{Point: point}}
+	for i, v := range grid.Point(point) {
+		row.Params.Add(grid[i].Name, Float(v.Number))
+	}
+	return row
+}
+
+// MarshalJSON implements json.Marshaler.
+func (r Row) MarshalJSON() ([]byte, error) {
+	if r.Failure != nil {
+		return joinObjects(r.rowHeader, r.Failure)
+	}
+	return joinObjects(r.rowHeader, r.Result)
+}
+
+func (s *Sweep) records() []record {
+	var records []record
+	for _, row := range s.Rows {
+		var r record
+		for _, p := range row.Params {
+			r = append(r, number(p.Name, p.Value).in("params"))
+		}
+		if f := row.Failure; f != nil {
+			r = append(r, text("status", string(f.Status)), text("reason", f.Reason))
+		} else {
+			r = append(r, row.Result.record()...)
+		}
+		records = append(records, r)
+	}
+	return records
+}
+
+// label writes a value of the axis with all the digits that it may have been given.
+func (a Axis) label(v Float, clock human.Clock) string {
+	const digits = 13
+	switch a.Kind {
+	case kindShare:
+		return human.Number(100*float64(v), digits) + "%"
+	case "":
+		return human.Number(float64(v), digits)
+	}
+	return a.Kind.readable(v, rowDigits, clock)
+}

@@ -1,0 +1,232 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/page"
+	"github.com/quorate/quorate/optimize"
+)
+
+// A report draws at most so many charts, and so many lines in each.
+const mostCharts, mostLines = 8, 8
+
+// A figure is one value of a sweep's row: a cell, a point in a chart, or both.
+type figure struct {
+	name string
+	text string // empty for one that is only drawn
+	// prose is text that is aligned on the left.
+	prose bool
+	// measure tells a name that the user chose from one of ours.
+	measure bool
+
+	chart string // the label of its chart's y axis; empty if it is not drawn
+	value Float
+	kind  Kind
+	// reference marks a further line of a chart, to hold the first against.
+	reference bool
+}
+
+func (s *Sweep) page(clock human.Clock) page.Page {
+	var p page.Page
+	var names, labels []string
+	var results []Point
+	for _, a := range s.Axes {
+		names = append(names, a.Name)
+	}
+	for _, r := range s.Rows {
+		if r.Result != nil {
+			results, labels = append(results, r.Result), append(labels, s.label(r, 0, clock))
+		}
+	}
+	p.Verdict = "Sweep of " + human.List(names, mostNames) + ": " + human.Plural(s.Points, "point")
+	if s.Part != nil {
+		p.Verdict += fmt.Sprintf(", of which part %s has %d", s.Part, len(s.Rows))
+	} else if len(s.Rows) < s.Points {
+		p.Verdict, p.Tone = p.Verdict+", of which "+human.Count(s.Points-len(s.Rows))+" MISSING", page.Unproven
+	}
+	if failed := len(s.Rows) - len(results); failed > 0 {
+		p.Verdict, p.Tone = p.Verdict+", "+human.Count(failed)+" without a result", page.Unproven
+	}
+	figures := s.figures(clock)
+	p.Add(s.chartSection(figures, clock))
+	p.Add(page.Section{Table: s.table(figures, clock)})
+	p.Warnings = slices.Concat(s.Warnings, gatherWarnings(labels, results, Point.warnings))
+	for _, r := range results {
+		if p.Assumptions = r.page(clock).Assumptions; p.Assumptions != nil {
+			break
+		}
+	}
+	return p
+}
+
+// label names a row by its parameters from one axis on, as in "n=3 mttr=2 h".
+func (s *Sweep) label(r Row, from int, clock human.Clock) string {
+	var parts []string
+	for i := from; i < len(s.Axes); i++ {
+		parts = append(parts, s.Axes[i].Name+"="+s.Axes[i].label(r.Params[i].Value, clock))
+	}
+	return strings.Join(parts, " ")
+}
+
+// figures returns those of each row.
+func (s *Sweep) figures(clock human.Clock) [][]figure {
+	var plans []*Plan
+	for _, r := range s.Rows {
+		if p, ok := r.Result.(*Plan); ok {
+			plans = append(plans, p)
+		}
+	}
+	money, varying := planMoney(plans), varyingParts(plans)
+	figures := make([][]figure, len(s.Rows))
+	for i, r := range s.Rows {
+		switch result := r.Result.(type) {
+		case *Plan:
+			figures[i] = result.figures(money, varying, clock)
+		case interface{ figures(human.Clock) []figure }:
+			figures[i] = result.figures(clock)
+		}
+	}
+	return figures
+}
+
+func (p *Plan) figures(money func(float64) string, shown func(int) bool, clock human.Clock) []figure {
+	if p.Design == nil {
+		return nil
+	}
+	u, delivered := float64(p.Unavailability), Float(orNaN(p.Delivered))
+	return []figure{
+		{name: "Cost", text: money(p.cost()), chart: "cost", value: p.Cost},
+		{name: "Availability", text: human.Availability(u), prose: true, chart: "nines of availability", value: Float(-math.Log10(u))},
+		{name: "Throughput", text: when(p.Throughput.finite(), clock.Rate(float64(p.Throughput), planDigits))},
+		{name: "Delivered", text: when(delivered.finite(), when(p.DeliveredInterval != nil, "~")+clock.Rate(float64(delivered), planDigits))},
+		{name: "Design", text: p.brief(shown, clock), prose: true},
+	}
+}
+
+func (s *Sweep) table(figures [][]figure, clock human.Clock) page.Table {
+	table := page.Table{Keys: len(s.Axes)}
+	for _, a := range s.Axes {
+		table.Columns = append(table.Columns, page.Numeric(a.Name))
+	}
+	type key struct {
+		name    string
+		measure bool
+	}
+	columns := map[key]int{}
+	for i, r := range s.Rows {
+		var row page.Row
+		for j, a := range s.Axes {
+			row.Cells = append(row.Cells, a.label(r.Params[j].Value, clock))
+		}
+		if r.Failure != nil {
+			row.Remark = string(r.Failure.Status) + ": " + r.Failure.Reason
+		} else if p, ok := r.Result.(*Plan); ok && p.Status == optimize.Infeasible {
+			row.Remark = "infeasible: " + p.Reason
+		}
+		for _, f := range figures[i] {
+			c, ok := columns[key{f.name, f.measure}]
+			if !ok {
+				c = len(table.Columns)
+				columns[key{f.name, f.measure}] = c
+				table.Columns = append(table.Columns, page.Column{Heading: f.name, Numeric: !f.prose})
+			}
+			for len(row.Cells) <= c {
+				row.Cells = append(row.Cells, "")
+			}
+			row.Cells[c] = f.text
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}
+
+// chartSection draws each figure against the first axis.
+func (s *Sweep) chartSection(figures [][]figure, clock human.Clock) page.Section {
+	var section page.Section
+	var drawn []string
+	cut := false
+	for _, row := range figures {
+		for _, f := range row {
+			if f.chart == "" || f.reference || !f.value.finite() || slices.Contains(drawn, f.chart) {
+				continue
+			}
+			if len(drawn) == mostCharts {
+				cut = true
+				break
+			}
+			chart := s.chart(f, figures, clock)
+			cut = cut || len(chart.Series) > mostLines
+			chart.Series = chart.Series[:min(len(chart.Series), mostLines)]
+			drawn, section.Charts = append(drawn, f.chart), append(section.Charts, chart)
+		}
+	}
+	if cut {
+		section.Note = fmt.Sprintf("At most %d charts of %d lines are drawn. The table has every figure.", mostCharts, mostLines)
+	}
+	return section
+}
+
+// chart draws lead, the first figure of its chart. With one axis the chart's
+// other figures are further lines; with more, the other axes' values are.
+func (s *Sweep) chart(lead figure, figures [][]figure, clock human.Clock) page.Chart {
+	x := s.Axes[0]
+	chart := page.Chart{Title: lead.chart + " against " + x.Name, X: page.Axis{Label: x.Name, Whole: true, MayLog: true}}
+	chart.Y = page.Axis{Label: lead.chart, MayLog: lead.measure, FromZero: !lead.measure}
+	lines := map[string]int{}
+	add := func(name string, r Row, y Float, reference bool) {
+		if _, ok := lines[name]; !ok {
+			lines[name] = len(chart.Series)
+			chart.Series = append(chart.Series, page.Series{Name: name, Reference: reference})
+		}
+		line := &chart.Series[lines[name]]
+		line.Points = append(line.Points, page.Point{X: float64(r.Params[0].Value), Y: float64(y)})
+	}
+	for i, r := range s.Rows {
+		name := lead.name
+		if len(s.Axes) > 1 {
+			name = s.label(r, 1, clock)
+		}
+		y := Float(math.NaN())
+		if j := slices.IndexFunc(figures[i], func(f figure) bool { return f.chart == lead.chart && f.name == lead.name }); j >= 0 {
+			y = figures[i][j].value
+		}
+		add(name, r, y, false)
+		for _, f := range figures[i] {
+			if len(s.Axes) == 1 && f.chart == lead.chart && f.reference {
+				add(f.name, r, f.value, true)
+			}
+		}
+	}
+	rescale(&chart, &chart.X, x.Kind, clock, func(p *page.Point) *float64 { return &p.X })
+	rescale(&chart, &chart.Y, lead.kind, clock, func(p *page.Point) *float64 { return &p.Y })
+	for _, line := range chart.Series {
+		slices.SortStableFunc(line.Points, func(a, b page.Point) int { return cmp.Compare(a.X, b.X) })
+	}
+	return chart
+}
+
+// rescale puts one coordinate of a chart in the unit that suits its largest value.
+func rescale(chart *page.Chart, axis *page.Axis, kind Kind, clock human.Clock, coordinate func(*page.Point) *float64) {
+	var values []*float64
+	largest := 0.0
+	for _, line := range chart.Series {
+		for i := range line.Points {
+			if v := coordinate(&line.Points[i]); Float(*v).finite() {
+				values, largest = append(values, v), max(largest, math.Abs(*v))
+			}
+		}
+	}
+	suffix, factor := kind.unit(largest, clock)
+	if suffix != "" {
+		axis.Label += " (" + strings.Replace(strings.TrimSpace(suffix), "/", "per ", 1) + ")"
+	}
+	for _, v := range values {
+		*v *= factor
+		axis.Whole = axis.Whole && *v == math.Trunc(*v)
+	}
+}

@@ -1,0 +1,72 @@
+// Package report writes a page as one HTML file that needs nothing else: no
+// script, no font and no network.
+package report
+
+import (
+	_ "embed"
+	"html/template"
+	"io"
+	"math"
+	"sync"
+
+	"github.com/quorate/quorate/internal/page"
+)
+
+const (
+	// tableWidth is the number of characters that fit across a printed page.
+	tableWidth = 124
+	// widestOnPhone is the number of columns that fit across a phone. The rows
+	// of a wider table are stacked there.
+	widestOnPhone = 3
+)
+
+var (
+	//go:embed report.html
+	layout string
+	//go:embed report.css
+	styles string
+)
+
+// Origin says where a report came from.
+type Origin struct {
+	Version string
+	Command string // the command line
+	File    string // the name of the input; empty if there is none
+	Text    string // the input
+}
+
+var parsed = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("report").Funcs(template.FuncMap{
+		"styles":  func() template.CSS { return template.CSS(styles) },
+		"tables":  func(t page.Table) []page.Table { return t.Split(tableWidth) },
+		"stacked": func(t page.Table) bool { return len(t.Columns) > widestOnPhone },
+		"rest":    func(t page.Table, r page.Row) int { return max(1, len(t.Columns)-len(r.Cells)) },
+		"figure":  newFigure,
+		"lengths": barLengths,
+	}).Parse(layout))
+})
+
+// Write writes p as HTML.
+func Write(w io.Writer, p page.Page, origin Origin) error {
+	return parsed().Execute(w, struct {
+		page.Page
+		Origin Origin
+	}{p, origin})
+}
+
+// barLengths gives each bar's length in percent of the longest.
+func barLengths(bars []page.Bar) []float64 {
+	longest := 0.0
+	for _, b := range bars {
+		if !math.IsInf(b.Value, 0) && b.Value > longest {
+			longest = b.Value
+		}
+	}
+	lengths := make([]float64, len(bars))
+	for i, b := range bars {
+		if b.Value > 0 {
+			lengths[i] = math.Round(1000*min(1, b.Value/longest)) / 10
+		}
+	}
+	return lengths
+}
