@@ -43,7 +43,10 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 		return
 	}
 	r.warnUnusedServers()
-	p.Workload = optimize.Workload{Net: m.Net, FaultFree: m.FaultFree}
+	p.Workload.Net = m.Net
+	if p.Targets.FaultFree || m.FaultFree != nil && m.Reference < len(m.FaultFree.Transitions) {
+		p.Workload.FaultFree = m.FaultFree
+	}
 	if m.Reference >= 0 {
 		p.Workload.Reference = m.Net.Transitions[m.Reference].Name
 	}
@@ -54,10 +57,10 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 
 func (r *planReader) targets(s section) {
 	t := &r.problem.Targets
-	if _, q, ok := r.share(s.get("availability")); ok {
+	if q, ok := r.unavailability(s.get("availability")); ok {
 		t.Unavailability = &q
 	}
-	if _, q, ok := r.share(s.get("write_availability")); ok {
+	if q, ok := r.unavailability(s.get("write_availability")); ok {
 		t.WriteUnavailability = &q
 	}
 	throughput := s.get("throughput")

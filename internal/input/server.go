@@ -99,7 +99,7 @@ func (b *binder) failures(s section) optimize.Failures {
 		if v := s.first("mttf", "mttr"); v != nil {
 			b.fail(v, "availability is given too: write either availability, or mttf and mttr")
 		}
-		_, q, _ := b.share(s.get("availability"))
+		q, _ := b.unavailability(s.get("availability"))
 		return optimize.Failures{Unavailability: q}
 	}
 	if mttf == nil && mttr == nil {

@@ -42,7 +42,20 @@ func (r *planReader) tier(v *value) optimize.Tier {
 	}
 	r.serviceTimes(&t, s)
 	r.schemes(&t, s)
+	r.warnWithoutLoad(s)
 	return t
+}
+
+// warnWithoutLoad warns of keys that shape a capacity which the tier does not have.
+func (r *planReader) warnWithoutLoad(s section) {
+	if s.damaged || s.first("time", "read_time", "write_time") != nil {
+		return
+	}
+	for _, k := range [][2]string{{"leader", ""}, {"slots", "place"}, {"writes_to", "place"}, {"speed", "runs"}} {
+		if key, otherUse := k[0], k[1]; s.has(key) && (otherUse == "" || !s.has(otherUse)) {
+			r.warn(s.get(key), "this has no effect: the tier has no service time, so its capacity is unlimited")
+		}
+	}
 }
 
 // schemes reads the tier's schemes, and the keys that belong to each.

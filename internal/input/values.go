@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -121,12 +122,19 @@ func (b *binder) positive(v *value, want petri.Dimension) float64 {
 	return max(x, 0)
 }
 
+// monthlyPrice matches a price such as $70/month.
+var monthlyPrice = regexp.MustCompile(`(?i)^\s*(.+?)\s*(?:/|\bper |\ba )\s*(m|mo|month)\s*$`)
+
 // price reads an amount of money, in the one currency of the file.
 func (b *binder) price(v *value) float64 {
-	price := b.amount(v, petri.Money)
 	if v == nil {
 		return 0
 	}
+	if m := monthlyPrice.FindStringSubmatch(v.Text); m != nil && b.params.byName[m[2]] == nil {
+		b.fail(v, "a price has no period: write %s, with every price for the same period", quote(m[1]))
+		return 0
+	}
+	price := b.amount(v, petri.Money)
 	if i := strings.IndexFunc(v.Text, func(r rune) bool { return unicode.Is(unicode.Sc, r) }); i >= 0 {
 		sign := string([]rune(v.Text[i:])[0])
 		if b.currency != "" && sign != b.currency {
@@ -149,12 +157,27 @@ func (b *binder) share(v *value) (p, q float64, ok bool) {
 	switch dimension, _ := e.Dimension(); {
 	case p >= 0 && q >= 0:
 		return p, q, true
+	case p > 1 && p < 10 && p == math.Trunc(p) && dimension != petri.Share && strings.HasSuffix(v.Key, "availability"):
+		b.failValue(v, `%s is more than 1: write "%[1]s nines", or a percentage with its percent sign`, formatNumber(p))
 	case p > 1 && p <= 100 && dimension != petri.Share:
 		b.failValue(v, `%s is more than 1: for a percentage write "%[1]s%%", with the percent sign`, formatNumber(p))
 	default:
 		b.failValue(v, `%s is out of range: write a share from 0 to 1, or from "0%%" to "100%%"`, written(v))
 	}
 	return 0, 0, false
+}
+
+// suspectAvailability is the availability up to which a slip is likelier than
+// the value: "0.999%" for 0.999, or the share of downtime for that of uptime.
+const suspectAvailability = 0.01
+
+// unavailability reads an availability, and returns its exact complement.
+func (b *binder) unavailability(v *value) (float64, bool) {
+	p, q, ok := b.share(v)
+	if p > 0 && p <= suspectAvailability {
+		b.warn(v, `%s means up only %.6g%% of the time: for three nines write 0.999 or "99.9%%"`, written(v), 100*p)
+	}
+	return q, ok
 }
 
 // whole reads a whole number of least or more. It is 0 if v is not given.
@@ -223,9 +246,11 @@ func (b *binder) name(v *value, what string, known map[string]int, list func() [
 	return i, ok
 }
 
+var wordJoiner = strings.NewReplacer("-", "", "_", "", " ", "", "/", "")
+
 // keywordOf returns text in the form in which keywords are compared.
 func keywordOf(text string) string {
-	word := strings.NewReplacer("-", "", "_", "", " ", "", "/", "").Replace(strings.ToLower(strings.TrimSpace(text)))
+	word := wordJoiner.Replace(strings.ToLower(strings.TrimSpace(text)))
 	switch word {
 	case "reinitialization":
 		return "reinitialisation"

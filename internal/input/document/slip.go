@@ -89,7 +89,7 @@ func (s slip) explainValue() (key []string, advice string) {
 	if list := strings.LastIndexByte(before, '['); list >= start && !strings.Contains(before[list:], "]") {
 		start = strings.LastIndexAny(before, "[,") + 1
 	}
-	if m := lastKey.FindStringSubmatch(before[:start]); m != nil {
+	if m := lastKey.FindStringSubmatch(before[:start]); m != nil && !s.leavesQuoteOpen() {
 		key = []string{m[1]}
 	}
 	rest := strings.TrimSpace(before[start:] + after)
@@ -113,9 +113,7 @@ func (s slip) advise(value, rest string) string {
 	case value == "":
 		return "the value is missing"
 	case commaInNumber.MatchString(rest):
-		number := Clip(commaInNumber.FindString(rest))
-		return fmt.Sprintf("the comma in %s is ambiguous: write %s without it, or %s with a decimal point; a list goes in [brackets], and a value with a unit in quotes",
-			number, strings.Replace(number, ",", "", 1), strings.Replace(number, ",", ".", 1))
+		return explainComma(Clip(commaInNumber.FindString(rest)))
 	case forgottenKey.MatchString(value) && !strings.Contains(value, "=="):
 		return "two keys run together: put each on its own line, or within { } a comma between them"
 	case strings.Contains(value, "//") || strings.Contains(value, ";"):
@@ -130,4 +128,14 @@ func (s slip) advise(value, rest string) string {
 		return fmt.Sprintf("a word, an expression or a value with a unit goes in quotes: write %s", Quote(Clip(value)))
 	}
 	return "this is not valid TOML: " + s.detail
+}
+
+// explainComma explains a number such as 6,000 or 0,9.
+func explainComma(number string) string {
+	const rest = "a list goes in [brackets], and a value with a unit in quotes"
+	whole, digits, _ := strings.Cut(number, ",")
+	if len(digits) == 3 && whole != "0" {
+		return fmt.Sprintf("the comma in %s is ambiguous: write %s%s without it, or %[2]s.%[3]s with a decimal point; %s", number, whole, digits, rest)
+	}
+	return fmt.Sprintf("%s has a decimal comma: write %s.%s with a point; %s", number, whole, digits, rest)
 }

@@ -1,0 +1,82 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/quorate/quorate/petri"
+)
+
+type endless struct{}
+
+func (endless) Read(p []byte) (int, error) { return len(p), nil }
+
+// lines repeats a format, whose operands are the line's number and the next.
+func lines(n int, format string) string {
+	var text strings.Builder
+	for i := range n {
+		fmt.Fprintf(&text, format+"\n", i, i+1)
+	}
+	return text.String()
+}
+
+func TestLimits(t *testing.T) {
+	if _, err := Open("-", endless{}); !errors.Is(err, petri.ErrLimit) {
+		t.Errorf("an endless input gives %v", err)
+	}
+	for want, text := range map[string]string{
+		"nested deeper":   "a = " + strings.Repeat("[", 1e6),
+		"dotted keys":     strings.Repeat("a.", 1e6) + "a = 1",
+		"keys and values": "a = [" + strings.Repeat("1,", 3e6) + "]",
+		"operators":       `a = "` + strings.Repeat("1+", 2e6) + `1"`,
+		"entries":         "[faults]\n" + lines(maxFaults+1, "f%d = %d"),
+		"chain":           "[params]\n" + lines(maxParamChain+5, `p%d = "p%d"`),
+	} {
+		if _, err := load(text, Options{}); !errors.Is(err, petri.ErrLimit) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %.200v, want a limit on %s", err, want)
+		}
+	}
+}
+
+func TestAFloodOfFaultsIsCutShort(t *testing.T) {
+	_, err := load("[places]\na = 1\n[transitions]\n"+lines(5000, `t%d = { in = "b%d" }`), Options{})
+	if err == nil || strings.Count(err.Error(), "\n") != maxProblems {
+		t.Errorf("got %.200v, want %d faults and a last line", err, maxProblems)
+	}
+}
+
+// FuzzModel checks that no input panics, and that whatever loads is a valid net that survives export.
+func FuzzModel(f *testing.F) {
+	for _, text := range []string{samplePlan, sampleFault, netPlan, greatSPN, "places = 1\ntransitions = [1]\nfaults = 2\ntiers.a = 3", "\xff\xfea\x00"} {
+		f.Add(text, "n=2")
+	}
+	f.Fuzz(func(t *testing.T, text, flag string) {
+		for _, o := range []Options{{}, {Set: []string{flag}}, {Measures: []string{flag}}} {
+			m, err := load(text, o, "nets/crew.toml", sampleNet)
+			if err != nil || m.Net == nil {
+				continue
+			}
+			if err := m.Net.Validate(m.Measures...); err != nil {
+				t.Fatalf("an invalid net loads: %v", err)
+			}
+			if _, err := roundTrip(m); err != nil && utf8.ValidString(flag) {
+				t.Fatal(err)
+			}
+		}
+	})
+}
+
+func BenchmarkLoad(b *testing.B) {
+	for _, n := range []int{1000, 10_000, 100_000} {
+		text := "[places]\n" + lines(n+1, "p%[1]d = 1") + "[transitions]\n" + lines(n, `t%d = { in = "p%[1]d", out = "p%[2]d", mean = "%[2]dms" }`)
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				mustLoad(b, text, Options{})
+			}
+		})
+	}
+}
