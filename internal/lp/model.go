@@ -2,16 +2,10 @@ package lp
 
 import "math"
 
-const (
-	// scalingPasses is the number of rounds of geometric scaling. Later rounds
-	// change little.
-	scalingPasses = 4
-
-	// largestCost is the size to which the largest cost is scaled. With
-	// dualTolerance, it lets the simplex method tell apart costs that differ by
-	// 1e-12 of the largest.
-	largestCost = 1 << 10
-)
+// largestCost is the size to which the largest cost is scaled. With
+// dualTolerance, it lets the simplex method tell apart costs that differ by
+// 1e-12 of the largest.
+const largestCost = 1 << 10
 
 // An entry is one nonzero of a sparse vector.
 type entry struct {
@@ -107,94 +101,6 @@ func newModel(p *Problem) *model {
 	}
 	m.cols.transpose(&m.rows, size)
 	return m
-}
-
-// powerOfTwo returns the largest power of two that is at most x, kept far
-// enough inside the range of float64 that scaling by it cannot overflow.
-func powerOfTwo(x float64) float64 {
-	const widestExponent = 500
-	_, exponent := math.Frexp(x)
-	return math.Ldexp(1, min(max(exponent-1, -widestExponent), widestExponent))
-}
-
-// A spread is the range of the sizes of some nonzero numbers.
-type spread struct{ least, most float64 }
-
-func (s *spread) add(x float64) {
-	x = math.Abs(x)
-	if s.least == 0 || x < s.least {
-		s.least = x
-	}
-	if x > s.most {
-		s.most = x
-	}
-}
-
-// middle returns about the geometric mean of the extremes, or 1 for no numbers.
-func (s spread) middle() float64 {
-	if s.most == 0 {
-		return 1
-	}
-	return powerOfTwo(math.Sqrt(s.least) * math.Sqrt(s.most))
-}
-
-// scaleUnits chooses the unit of every variable and row. Continuous variables
-// are scaled geometrically, integer ones keep the unit 1, and each row ends
-// with its largest coefficient between 1 and 2.
-func scaleUnits(p *Problem) []float64 {
-	n := len(p.Vars)
-	unit := make([]float64, n+len(p.Rows))
-	continuous := false
-	for j, v := range p.Vars {
-		unit[j] = 1
-		continuous = continuous || !v.Integer
-	}
-	for pass := 0; continuous && pass < scalingPasses; pass++ {
-		scaleColumns(p, unit)
-	}
-	for i, r := range p.Rows {
-		var s spread
-		for _, t := range r.Terms {
-			s.add(t.Coef * unit[t.Var])
-		}
-		unit[n+i] = 1
-		if s.most > 0 {
-			unit[n+i] = powerOfTwo(s.most)
-		}
-	}
-	return unit
-}
-
-// scaleColumns makes one pass of geometric scaling. A row with integer
-// variables takes its size from them, since their units cannot move. No unit
-// exceeds its variable's range, which the tolerance would otherwise swallow.
-func scaleColumns(p *Problem, unit []float64) {
-	columns := make([]spread, len(p.Vars))
-	for _, r := range p.Rows {
-		var all, integer spread
-		for _, t := range r.Terms {
-			all.add(t.Coef * unit[t.Var])
-			if p.Vars[t.Var].Integer {
-				integer.add(t.Coef)
-			}
-		}
-		size := integer.most
-		if size == 0 {
-			size = all.middle()
-		}
-		for _, t := range r.Terms {
-			columns[t.Var].add(t.Coef / size)
-		}
-	}
-	for j, v := range p.Vars {
-		if v.Integer {
-			continue
-		}
-		unit[j] = 1 / columns[j].middle()
-		if width := v.Upper - v.Lower; width > 0 && width < unit[j] {
-			unit[j] = powerOfTwo(width)
-		}
-	}
 }
 
 // point converts scaled values to those of p, within their bounds and with

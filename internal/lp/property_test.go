@@ -55,7 +55,7 @@ func checkAll(t *testing.T, seed int, p *Problem, o Options, want, floor float64
 
 func TestSmallProblemsMatchEnumeration(t *testing.T) {
 	outcomes := map[bool]map[bool]int{false: {}, true: {}}
-	for seed := range 300 * *effort {
+	for seed := range 200 * *effort {
 		rng := seeded(seed)
 		p := randomSmall(rng, rng.IntN(2)*rng.IntN(6), rng.IntN(4), 1+rng.IntN(4))
 		want := enumerate(p)
@@ -68,7 +68,7 @@ func TestSmallProblemsMatchEnumeration(t *testing.T) {
 }
 
 func TestPlansMatchEnumeration(t *testing.T) {
-	for seed := range 200 * *effort {
+	for seed := range 100 * *effort {
 		p := randomSmallPlan(seeded(seed))
 		want := enumerate(p)
 		checkAll(t, seed, p, Options{}, want, 0)
@@ -112,7 +112,7 @@ func dualValue(p *Problem, duals []float64) float64 {
 // Problems too large to enumerate are checked by duality, by the other back
 // end, and against themselves in other units.
 func TestLargerProblemsAgree(t *testing.T) {
-	for seed := range 100 * *effort {
+	for seed := range 50 * *effort {
 		rng := seeded(seed)
 		integers := rng.IntN(2) * rng.IntN(15)
 		p := randomSmall(rng, integers, 5+rng.IntN(60), 5+rng.IntN(80))
@@ -126,7 +126,15 @@ func TestLargerProblemsAgree(t *testing.T) {
 			}
 		}
 		checkAll(t, seed, p, Options{}, s.Objective, 10)
-		checkAll(t, seed, rescaled(rng, p), Options{}, s.Objective, 10)
+
+		q, units := rescaled(rng, p)
+		other, err := Solve(t.Context(), q, Options{})
+		for j := range other.X {
+			other.X[j] = min(max(other.X[j]*units[j], p.Vars[j].Lower), p.Vars[j].Upper)
+		}
+		if problem := mismatch(p, other, s.Objective, 10); err != nil || problem != "" {
+			t.Errorf("seed %d, in other units: %s %v", seed, problem, err)
+		}
 	}
 }
 

@@ -146,8 +146,8 @@ func randomSmallPlan(rng *rand.Rand) *Problem {
 }
 
 // rescaled returns the same problem in other units, up to 1e6 apart either way.
-func rescaled(rng *rand.Rand, p *Problem) *Problem {
-	q, units := &Problem{}, []float64(nil)
+func rescaled(rng *rand.Rand, p *Problem) (q *Problem, units []float64) {
+	q = &Problem{}
 	for _, v := range p.Vars {
 		unit := 1.0
 		if !v.Integer {
@@ -164,7 +164,7 @@ func rescaled(rng *rand.Rand, p *Problem) *Problem {
 		}
 		q.Rows = append(q.Rows, scaled)
 	}
-	return q
+	return q, units
 }
 
 // activity returns a sum of terms, and the sum of their sizes.

@@ -88,7 +88,13 @@ func (r *reduced) addRow(row Row, index []int) bool {
 			size += math.Abs(t.Coef * r.fixed[t.Var])
 		}
 	}
-	lower, upper := row.Lower-constant, row.Upper-constant
+	rest := func(bound float64) float64 {
+		if math.Abs(bound-constant) <= roundingNoise*size {
+			return 0 // scaling would take the noise for a bound
+		}
+		return bound - constant
+	}
+	lower, upper := rest(row.Lower), rest(row.Upper)
 	if len(terms) == 0 {
 		return lower <= primalTolerance*size && upper >= -primalTolerance*size
 	}
