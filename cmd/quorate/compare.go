@@ -43,7 +43,7 @@ func (a *app) compare(ctx context.Context, j job, tier string, by optimize.Aspec
 	c := output.NewComparison(j.Problem, tier, by, rows)
 	c.Unfinished = err != nil
 	if err == nil && by == optimize.ByCount && a.flags.report != "" {
-		a.addSchemeCurves(ctx, j, tier, c)
+		a.addSchemeCurves(ctx, j, c)
 	}
 	var results []optimize.Result
 	for _, r := range rows {
@@ -54,15 +54,11 @@ func (a *app) compare(ctx context.Context, j job, tier string, by optimize.Aspec
 
 // addSchemeCurves repeats a comparison by count under each scheme of the
 // replicated tiers, for the report's chart. Quorum and majority are always drawn.
-func (a *app) addSchemeCurves(ctx context.Context, j job, tier string, c *output.Comparison) {
-	replicated := []optimize.Scheme{optimize.SchemeQuorum, optimize.SchemeMajority, optimize.SchemeROWA}
-	schemes := slices.Clone(replicated[:2])
-	var varied []int
-	for i, t := range j.Problem.Tiers {
-		if (tier == "" || tier == t.Name) && slices.ContainsFunc(t.Schemes, func(s optimize.Scheme) bool { return slices.Contains(replicated, s) }) {
-			varied = append(varied, i)
-			schemes = append(schemes, t.Schemes...)
-		}
+func (a *app) addSchemeCurves(ctx context.Context, j job, c *output.Comparison) {
+	schemes := []optimize.Scheme{optimize.SchemeQuorum, optimize.SchemeMajority}
+	varied := replicatedTiers(j.Problem, c.Tier)
+	for _, i := range varied {
+		schemes = append(schemes, j.Problem.Tiers[i].Schemes...)
 	}
 	options := a.searchOptions(j)
 	options.SkipDelivered = true
@@ -75,13 +71,26 @@ func (a *app) addSchemeCurves(ctx context.Context, j job, tier string, c *output
 		for _, i := range varied {
 			p.Tiers[i] = underScheme(p.Tiers[i], scheme)
 		}
-		rows, err := optimize.Compare(ctx, &p, tier, optimize.ByCount, options)
-		if err != nil {
+		rows, err := optimize.Compare(ctx, &p, c.Tier, optimize.ByCount, options)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			c.Warnings = append(c.Warnings, "the chart leaves out "+string(scheme)+": "+explain(err))
 			continue
 		}
-		c.AddCurve(string(scheme), output.NewComparison(&p, tier, optimize.ByCount, rows))
+		c.AddCurve(string(scheme), output.NewComparison(&p, c.Tier, optimize.ByCount, rows))
 	}
+}
+
+// replicatedTiers lists the tiers that may have quorums: of all, or of the one named.
+func replicatedTiers(p *optimize.Problem, name string) (tiers []int) {
+	hasQuorums := func(s optimize.Scheme) bool {
+		return s == optimize.SchemeQuorum || s == optimize.SchemeMajority || s == optimize.SchemeROWA
+	}
+	for i, t := range p.Tiers {
+		if (name == "" || name == t.Name) && slices.ContainsFunc(t.Schemes, hasQuorums) {
+			tiers = append(tiers, i)
+		}
+	}
+	return tiers
 }
 
 // underScheme returns t held to one scheme, without the settings of the others.

@@ -2,12 +2,16 @@ package main
 
 import (
 	"context"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/internal/output"
 	"github.com/quorate/quorate/optimize"
 )
+
+// alternativesTime is how long a plan waits for the charts of its report.
+const alternativesTime = 5 * time.Second
 
 func (a *app) planCommand() *cobra.Command {
 	cmd := a.with(&cobra.Command{
@@ -47,7 +51,10 @@ func (a *app) plan(ctx context.Context, j job) (output.Result, error) {
 	case optimize.Feasible:
 		return plan, unfinishedError(ctx, "the design is not proven cheapest")
 	}
-	if !a.flags.noSensitivity && len(a.flags.sweeps) == 0 {
+	if len(a.flags.sweeps) > 0 {
+		return plan, nil
+	}
+	if !a.flags.noSensitivity {
 		drifts, err := optimize.Sensitivity(ctx, j.Problem, found.Design, a.searchOptions(j))
 		if err != nil {
 			plan.Warnings = append(plan.Warnings, "sensitivity is left out: "+explain(err))
@@ -55,5 +62,28 @@ func (a *app) plan(ctx context.Context, j job) (output.Result, error) {
 			plan.SetSensitivity(drifts)
 		}
 	}
+	if a.flags.report != "" {
+		a.addAlternatives(ctx, j, plan)
+	}
 	return plan, interruption(ctx)
+}
+
+// addAlternatives runs the further searches that a plan's report draws: the
+// frontier, and each count of the replicated tier if there is just one.
+// What is not done in time is left out.
+func (a *app) addAlternatives(ctx context.Context, j job, plan *output.Plan) {
+	ctx, cancel := context.WithTimeout(ctx, alternativesTime)
+	defer cancel()
+	options := a.searchOptions(j)
+	options.SkipDelivered = true
+	var frontier *output.Frontier
+	if found, err := optimize.Frontier(ctx, j.Problem, 0, options); err == nil && rowsError(ctx, found.Rows) == nil {
+		frontier = output.NewFrontier(j.Problem, found)
+	}
+	var counts *output.Comparison
+	if tiers := replicatedTiers(j.Problem, ""); len(tiers) == 1 {
+		counts = output.NewComparison(j.Problem, j.Problem.Tiers[tiers[0]].Name, optimize.ByCount, nil)
+		a.addSchemeCurves(ctx, j, counts)
+	}
+	plan.SetAlternatives(frontier, counts)
 }

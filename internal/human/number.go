@@ -93,21 +93,25 @@ func Money(amounts ...float64) func(float64) string {
 	}
 }
 
-// Percent writes a share to three digits. Only all is 100% and only none is 0%.
+// Percent writes a share to a tenth of a percent. Only all is 100% and only none is 0%.
 func Percent(share float64) string {
 	switch v := 100 * round(share, trustedDigits); {
-	case v > 0 && v < 0.01:
-		return "<0.01%"
+	case v > 0 && v < 0.1:
+		return "<0.1%"
 	case v < 100 && v > 99.9:
 		return ">99.9%"
 	default:
-		return Number(v, 3) + "%"
+		return Number(math.Round(10*v)/10, trustedDigits) + "%"
 	}
 }
 
 // Gap writes a proven upper limit on a share, rounded up to two digits.
 func Gap(share float64) string {
-	return Number(100*roundUp(share, 2), 2) + "%"
+	const smallest = 1e-6 // a finer limit tells a reader nothing more
+	if share > 0 {
+		share = max(share, smallest)
+	}
+	return Number(round(100*roundUp(share, 2), 2), 2) + "%"
 }
 
 // Signed puts a plus before the text of a number that is not negative.

@@ -87,12 +87,20 @@ func seconds(s float64, digits int) string {
 	return Significant(s/u.seconds, digits) + " " + u.name
 }
 
+// timeUnit picks the unit by size, unless a neighbour gives a round number, as
+// it does for times that people write: 1 h and 200 h, not 60 min and 8.33 d.
 func timeUnit(s float64) unit {
-	best := units[0]
-	for _, u := range units {
-		if round(math.Abs(s)/u.seconds, trustedDigits) >= u.from {
-			best = u
+	amount := func(u unit) float64 { return round(math.Abs(s)/u.seconds, trustedDigits) }
+	best := 0
+	for i, u := range units {
+		if amount(u) >= u.from {
+			best = i
 		}
 	}
-	return best
+	for i := min(best+1, len(units)-1); i >= max(best-1, 0); i-- {
+		if a := amount(units[i]); a >= 1 && a < 1000 && a == math.Trunc(a) {
+			return units[i]
+		}
+	}
+	return units[best]
 }

@@ -68,7 +68,9 @@ func NewComparison(p *optimize.Problem, tier string, by optimize.Aspect, rows []
 // AddCurve adds a line to the chart of a comparison by count: the same
 // comparison under one scheme.
 func (c *Comparison) AddCurve(name string, other *Comparison) {
-	c.curves = append(c.curves, other.curve(name))
+	if len(other.Rows) > 1 {
+		c.curves = append(c.curves, other.curve(name))
+	}
 }
 
 func (c *Comparison) curve(name string) page.Series {
@@ -103,13 +105,13 @@ func (c *Comparison) page(clock human.Clock) page.Page {
 	var labels, cheapest []string
 	var best *Plan
 	for _, r := range c.Rows {
-		plans, labels = append(plans, r.Plan), append(labels, r.Choice.text)
+		at := len(plans)
 		if orNaN(r.Extra) == 0 {
-			cheapest = append(cheapest, r.Choice.text)
-			if best == nil || r.Unavailability < best.Unavailability {
-				best = r.Plan
-			}
+			at = len(cheapest) // their warnings matter most
+			best, cheapest = r.Plan, append(cheapest, r.Choice.text)
 		}
+		plans = slices.Insert(plans, at, r.Plan)
+		labels = slices.Insert(labels, at, when(r.Choice.count, "count ")+r.Choice.text)
 	}
 	money := planMoney(plans)
 	p := page.Page{Verdict: "No " + string(c.By) + " meets the targets", Tone: page.Failed}
@@ -125,13 +127,14 @@ func (c *Comparison) page(clock human.Clock) page.Page {
 	}
 	p.Add(c.section(plans, money, clock))
 	if best != nil {
+		p.Add(best.reportedTiers(clock))
 		p.Assumptions = best.assumptions()
 	}
 	return p
 }
 
 func (c *Comparison) section(plans []*Plan, money func(float64) string, clock human.Clock) page.Section {
-	s := page.Section{Heading: "Cheapest plan by " + string(c.By)}
+	var s page.Section
 	s.Table.Columns = []page.Column{
 		page.Text(strings.ToUpper(string(c.By[:1])) + string(c.By[1:])), page.Numeric("Cost"), page.Numeric("Extra"),
 		page.Text("Availability"), page.Numeric("Throughput"), page.Text("Design"),
@@ -153,14 +156,18 @@ func (c *Comparison) section(plans []*Plan, money func(float64) string, clock hu
 		s.Bars = append(s.Bars, page.Bar{Label: r.Choice.text, Text: money(r.cost()), Value: r.cost(), Marked: *r.Extra == 0})
 	}
 	if c.By == optimize.ByCount && len(s.Bars) > 0 {
-		chart := page.Chart{
-			Title: "Cost against the number of servers", Series: c.curves,
-			X: page.Axis{Label: "servers", Whole: true}, Y: page.Axis{Label: "cost", FromZero: true},
-		}
-		if len(chart.Series) == 0 {
-			chart.Series = []page.Series{c.curve("cost")}
-		}
-		s.Bars, s.Charts = nil, []page.Chart{chart}
+		s.Bars, s.Charts = nil, []page.Chart{c.countChart()}
 	}
 	return s
+}
+
+func (c *Comparison) countChart() page.Chart {
+	chart := page.Chart{
+		Title: "Cost against the number of servers", Series: c.curves,
+		X: page.Axis{Label: "servers", Whole: true}, Y: page.Axis{Label: "cost", FromZero: true},
+	}
+	if len(chart.Series) == 0 {
+		chart.Series = []page.Series{c.curve("cost")}
+	}
+	return chart
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/quorate/quorate/optimize"
 )
 
+// smallStep is the share of the downtime that a row must save to be listed on a page.
+const smallStep = 0.05
+
 // A Frontier is cost against availability.
 type Frontier struct {
 	Rows    List[*Plan] `json:"rows"`
@@ -54,7 +57,7 @@ func (f *Frontier) page(clock human.Clock) page.Page {
 	}
 	money := planMoney(f.Rows)
 	p := page.Page{Tone: page.Proven, Assumptions: last.assumptions()}
-	p.Verdict = fmt.Sprintf("The targets cost %s, for %s", money(first.cost()), human.Availability(float64(first.Unavailability)))
+	p.Verdict = fmt.Sprintf("The cheapest design costs %s and gives %s", money(first.cost()), human.Availability(float64(first.Unavailability)))
 	if len(f.Nines) > 0 {
 		p.Verdict += fmt.Sprintf("; %s would cost %s more", human.Plural(f.Nines[0].Nines, "nine"), money(float64(f.Nines[0].Extra)))
 	}
@@ -63,11 +66,12 @@ func (f *Frontier) page(clock human.Clock) page.Page {
 	} else if len(f.Rows) == 1 {
 		p.Summary = "No design that the file allows is more available."
 	}
+	p.Add(first.reportedTiers(clock))
 	p.Add(f.nineSection(money))
 	p.Add(f.stepSection(money, clock))
 	labels := make([]string, len(f.Rows))
 	for i, r := range f.Rows {
-		labels[i] = "at " + money(r.cost())
+		labels[i] = "cost " + money(r.cost())
 	}
 	p.Warnings = slices.Concat(f.Warnings, gatherWarnings(labels, f.Rows, (*Plan).warnings))
 	return p
@@ -86,6 +90,7 @@ func (f *Frontier) nineSection(money func(float64) string) page.Section {
 	for _, r := range f.Rows {
 		curve.Points = append(curve.Points, page.Point{X: r.cost(), Y: -math.Log10(float64(r.Unavailability))})
 	}
+	s.ReportOnly = len(f.Nines) == 0
 	if len(f.Rows) > 1 {
 		s.Charts = []page.Chart{{
 			Title: "What more money buys", Steps: !f.Thinned, Series: []page.Series{curve},
@@ -100,13 +105,20 @@ func (f *Frontier) stepSection(money func(float64) string, clock human.Clock) pa
 	s.Table.Columns = []page.Column{
 		page.Numeric("Cost"), page.Text("Availability"), page.Numeric("Nines"), page.Numeric("Down a year"), page.Text("What changes"),
 	}
+	shown := f.Rows[0]
 	for i, r := range f.Rows {
-		u := float64(r.Unavailability)
-		changed := varyingParts(f.Rows[max(i-1, 0) : i+1])
+		if i > 0 && r.Unavailability > shown.Unavailability*(1-smallStep) {
+			continue
+		}
+		u, changed := float64(r.Unavailability), varyingParts([]*Plan{shown, r})
 		s.Table.Add(money(r.cost()), human.Availability(u), human.Nines(u), human.Downtime(u), r.brief(changed, clock))
+		shown = r
+	}
+	if left := len(f.Rows) - len(s.Table.Rows); left > 0 {
+		s.Note = fmt.Sprintf("Left out here, but in JSON and CSV: %s that would cut the downtime by less than %s. ", human.Plural(left, "step"), human.Percent(smallStep))
 	}
 	if f.Thinned {
-		s.Note = "The list is thinned: there are designs between these rows. --rows asks for more."
+		s.Note += "The list is thinned: there are designs between these rows. --rows asks for more."
 	}
 	return s
 }

@@ -101,7 +101,7 @@ func (i *Inspection) page(clock human.Clock) page.Page {
 	p.AddFact("Transitions", human.Count(i.Transitions), when(i.Immediate > 0, human.Count(i.Immediate)+" immediate")+when(!i.Timed, "without timing"))
 	if m := i.Markings; m != nil {
 		p.Verdict, p.Tone = human.Plural(m.States, "state")+", no deadlock", page.Neutral
-		p.AddFact("States", human.Count(m.States), when(m.Vanishing > 0, "and "+human.Count(m.Vanishing)+" that are left at once"))
+		p.AddFact("States", human.Count(m.States), when(m.Vanishing > 0, "and "+human.Plural(m.Vanishing, "vanishing marking")))
 		p.AddFact("Firings", human.Count(m.Arcs), "between them")
 		if len(m.NeverFire) > 0 {
 			p.AddFact("Never fire", human.List(m.NeverFire, mostSteps), "")

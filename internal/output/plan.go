@@ -17,6 +17,16 @@ type Plan struct {
 	Targets     Targets `json:"targets"`
 	Sensitivity []Drift `json:"sensitivity,omitempty"`
 	Caveats
+
+	// These are drawn in the report.
+	frontier *Frontier
+	counts   *Comparison
+}
+
+// SetAlternatives adds to p's report what more availability would cost, and
+// other numbers of servers. Either may be nil.
+func (p *Plan) SetAlternatives(frontier *Frontier, counts *Comparison) {
+	p.frontier, p.counts = frontier, counts
 }
 
 // Targets are what a plan had to meet.

@@ -43,6 +43,14 @@ func (p *Plan) page(clock human.Clock) page.Page {
 	}
 	design.describe(&out, p.Targets, clock)
 	out.Add(sensitivitySection(p.Sensitivity, clock))
+	if f := p.frontier; f != nil && len(f.Rows) > 1 {
+		nines := f.nineSection(planMoney(f.Rows))
+		nines.ReportOnly = true
+		out.Add(nines)
+	}
+	if c := p.counts; c != nil && len(c.curves) > 0 {
+		out.Add(page.Section{Heading: "Other numbers of servers for " + c.Tier, Charts: []page.Chart{c.countChart()}, ReportOnly: true})
+	}
 	out.Assumptions = design.assumptions()
 	return out
 }
@@ -111,7 +119,7 @@ func (d *Design) availabilityFacts(p *page.Page, targets Targets, clock human.Cl
 		if o.PerYear < 0.5 {
 			note = "one in " + human.Significant(1/float64(o.PerYear), 2) + " years, " + note
 		}
-		p.AddFact("Outages", human.Number(float64(o.PerYear), 3)+" a year", note)
+		p.AddFact("Outages a year", human.Number(float64(o.PerYear), 3), note)
 	}
 }
 
@@ -176,6 +184,13 @@ func (d *Design) tierSection(clock human.Clock) page.Section {
 		}
 	}
 	return page.Section{Heading: "Tiers", Table: table, Note: strings.Join(notes, " ")}
+}
+
+// reportedTiers is the table of tiers for the report of a command that lists several plans.
+func (d *Design) reportedTiers(clock human.Clock) page.Section {
+	s := d.tierSection(clock)
+	s.Heading, s.ReportOnly = "The cheapest design", true
+	return s
 }
 
 func when(condition bool, text string) string {
@@ -254,7 +269,7 @@ func (d *Design) speedupSection(clock human.Clock) page.Section {
 }
 
 func (d *Design) downtimeSection(clock human.Clock) page.Section {
-	s := page.Section{Heading: "Where the downtime comes from"}
+	s := page.Section{Heading: "Where the downtime comes from", FullBar: 1}
 	if len(d.Tiers) < 2 || d.Unavailability == 0 {
 		return s
 	}
@@ -289,7 +304,7 @@ func largestBars(bars []page.Bar) []page.Bar {
 
 // loadSection draws how busy each tier is when only its needed servers are up.
 func (d *Design) loadSection(targets Targets) page.Section {
-	s := page.Section{Heading: "How busy each tier is", Note: "At the target load, with no more servers up than the tier needs."}
+	s := page.Section{Heading: "The busiest tiers", FullBar: 1, ReportOnly: true, Note: "At the target load, with no more servers up than the tier needs."}
 	for _, t := range d.Tiers {
 		if busy := float64(targets.Throughput / t.Value.Capacity); busy > 0 {
 			s.Bars = append(s.Bars, page.Bar{Label: t.Name, Text: human.Percent(busy), Value: busy})

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -8,8 +9,12 @@ import (
 	"github.com/quorate/quorate/optimize"
 )
 
-// mostParts is the number of tiers that one row of a table of plans describes.
-const mostParts = 4
+const (
+	// mostParts is the number of tiers that one row of a table of plans describes.
+	mostParts = 4
+	// A page gives at most so many warnings of its rows, and names so many rows for each.
+	mostWarnings, mostLabels = 12, 2
+)
 
 // parts describes each tier and each speedup of a design in a few words.
 func (d *Design) parts(clock human.Clock) Named[string] {
@@ -78,27 +83,42 @@ func allProven(plans []*Plan) bool {
 	return !slices.ContainsFunc(plans, func(p *Plan) bool { return p.Status == optimize.Feasible })
 }
 
-// gatherWarnings gives each warning of some rows once, after the labels of the
-// rows that have it unless all do.
+// figuresInText finds the numbers in a warning.
+var figuresInText = regexp.MustCompile(`\b\d[\d.,]*(e-?\d+)?`)
+
+// gatherWarnings gives each warning of some rows once, with the labels of the
+// rows that have it unless all do. Of warnings that differ only in their
+// figures it gives the first.
 func gatherWarnings[T any](labels []string, rows []T, warnings func(T) []string) []string {
-	const most = 10
-	var texts []string
-	where := map[string][]string{}
+	type group struct {
+		text        string
+		first       int // a row's own warnings are never folded together
+		same, alike []string
+	}
+	var groups []*group
+	byShape := map[string]*group{}
 	for i, row := range rows {
 		for _, w := range warnings(row) {
-			if where[w] == nil {
-				texts = append(texts, w)
+			shape := figuresInText.ReplaceAllString(w, "#")
+			g := byShape[shape]
+			if g == nil || g.first == i {
+				g = &group{text: w, first: i}
+				groups, byShape[shape] = append(groups, g), g
 			}
-			where[w] = append(where[w], labels[i])
+			if w == g.text {
+				g.same = append(g.same, labels[i])
+			} else {
+				g.alike = append(g.alike, labels[i])
+			}
 		}
 	}
-	for i, w := range texts {
-		if len(where[w]) < len(rows) {
-			texts[i] = "(" + human.List(where[w], mostParts) + ") " + w
+	var texts []string
+	for _, g := range groups {
+		if len(texts) == mostWarnings {
+			return append(texts, "further warnings are in the rows of the JSON and CSV output")
 		}
-	}
-	if rest := len(texts) - most; rest > 1 {
-		texts = append(texts[:most], human.Count(rest)+" more warnings are in the rows of the JSON and CSV output")
+		texts = append(texts, when(len(g.same) < len(rows), "for "+human.List(g.same, mostLabels)+": ")+g.text+
+			when(len(g.alike) > 0, " (likewise for "+human.List(g.alike, mostLabels)+")"))
 	}
 	return texts
 }

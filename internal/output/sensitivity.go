@@ -46,7 +46,7 @@ func (p *Plan) SetSensitivity(drifts []optimize.Drift) {
 func sensitivitySection(drifts []Drift, clock human.Clock) page.Section {
 	s := page.Section{Heading: "What the design depends on"}
 	s.Table.Columns = []page.Column{
-		page.Text("Input"), page.Numeric("Now"), page.Text("If it rises 1%"), page.Text("The design misses"),
+		page.Text("Input"), page.Numeric("Now"), page.Text("If it rises 1%"), page.Text("A target is missed"),
 	}
 	for _, d := range drifts[:min(len(drifts), mostDrifts)] {
 		var effects, misses []string
@@ -57,11 +57,11 @@ func sensitivitySection(drifts []Drift, clock human.Clock) page.Section {
 		}
 		for i, e := range []*Edge{d.Low, d.High} {
 			if e != nil {
-				misses = append(misses, strings.ReplaceAll(e.Target, "_", " ")+[...]string{" below ", " above "}[i]+d.format(e.Value, clock))
+				misses = append(misses, [...]string{"below ", "above "}[i]+d.format(e.Value, clock)+" ("+strings.ReplaceAll(e.Target, "_", " ")+")")
 			}
 		}
 		s.Table.Add(strings.TrimSpace(d.Of+" "+string(d.Input)), d.format(d.Value, clock),
-			cmp.Or(strings.Join(effects, ", "), "no change"), cmp.Or(strings.Join(misses, ", "), "no target"))
+			cmp.Or(strings.Join(effects, ", "), "no change"), cmp.Or(strings.Join(misses, ", "), "never"))
 	}
 	if rest := len(drifts) - mostDrifts; rest > 0 {
 		s.Note = "The JSON output lists " + human.Count(rest) + " more, which matter less."

@@ -53,6 +53,7 @@ func (s *Sweep) page(clock human.Clock) page.Page {
 		p.Verdict, p.Tone = p.Verdict+", "+human.Count(failed)+" without a result", page.Unproven
 	}
 	figures := s.figures(clock)
+	p.Summary = s.extremes(figures, clock)
 	p.Add(s.chartSection(figures, clock))
 	p.Add(page.Section{Table: s.table(figures, clock)})
 	p.Warnings = slices.Concat(s.Warnings, gatherWarnings(labels, results, Point.warnings))
@@ -92,6 +93,28 @@ func (s *Sweep) figures(clock human.Clock) [][]figure {
 		}
 	}
 	return figures
+}
+
+// extremes says where the first figure that is drawn is lowest, and where highest.
+func (s *Sweep) extremes(figures [][]figure, clock human.Clock) string {
+	var low, high figure
+	var lowAt, highAt Row
+	for i, row := range figures {
+		j := slices.IndexFunc(row, func(f figure) bool { return f.chart != "" })
+		if j < 0 || !row[j].value.finite() {
+			continue
+		}
+		if low.chart == "" || row[j].value < low.value {
+			low, lowAt = row[j], s.Rows[i]
+		}
+		if high.chart == "" || row[j].value > high.value {
+			high, highAt = row[j], s.Rows[i]
+		}
+	}
+	if low.text == high.text || low.chart != high.chart {
+		return ""
+	}
+	return fmt.Sprintf("Lowest %s: %s at %s. Highest: %s at %s.", low.chart, low.text, s.label(lowAt, 0, clock), high.text, s.label(highAt, 0, clock))
 }
 
 func (p *Plan) figures(money func(float64) string, shown func(int) bool, clock human.Clock) []figure {
@@ -147,7 +170,7 @@ func (s *Sweep) table(figures [][]figure, clock human.Clock) page.Table {
 
 // chartSection draws each figure against the first axis.
 func (s *Sweep) chartSection(figures [][]figure, clock human.Clock) page.Section {
-	var section page.Section
+	section := page.Section{ReportOnly: true}
 	var drawn []string
 	cut := false
 	for _, row := range figures {

@@ -29,14 +29,17 @@ const (
 // A Fact is a headline figure.
 type Fact struct{ Label, Value, Note string }
 
-// A Section is a table, charts or both. Text leaves out the charts, and a
-// section that has nothing else.
+// A Section is a table, charts or both. Text leaves out charts and bars.
 type Section struct {
 	Heading string
 	Charts  []Chart
 	Bars    []Bar
+	// FullBar is the least value that fills a line of Bars.
+	FullBar float64
 	Table   Table
 	Note    string
+	// ReportOnly keeps the whole section out of text.
+	ReportOnly bool
 }
 
 // Add appends a section unless there is nothing in it.

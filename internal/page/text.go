@@ -112,13 +112,12 @@ func (t *textWriter) facts(facts []Fact) {
 }
 
 func (t *textWriter) section(s Section) {
-	tables := s.Table.Split(Width - len(indent))
-	if len(tables) == 0 && (s.Note == "" || len(s.Charts) > 0 || len(s.Bars) > 0) {
+	if s.ReportOnly {
 		return
 	}
 	t.gap()
 	t.paragraph("", s.Heading, bold)
-	for i, table := range tables {
+	for i, table := range s.Table.Split(Width - len(indent)) {
 		if i > 0 {
 			t.gap()
 		}
@@ -164,10 +163,20 @@ func pad(cell string, width int, right bool) string {
 	return cell + fill + strings.Repeat(" ", gutter)
 }
 
-// wrap breaks text at spaces. It returns one line at least.
+// wrap breaks text at spaces, but keeps a short clause between semicolons
+// together. It returns one line at least.
 func wrap(text string, width int) []string {
+	const shortClause = 48
+	var words []string
+	for clause := range strings.SplitAfterSeq(text, "; ") {
+		if clause = strings.TrimSpace(clause); displayWidth(clause) <= min(width, shortClause) {
+			words = append(words, clause)
+		} else {
+			words = append(words, strings.Fields(clause)...)
+		}
+	}
 	lines, used := []string{""}, 0
-	for _, word := range strings.Fields(text) {
+	for _, word := range words {
 		last, w := len(lines)-1, displayWidth(word)
 		switch {
 		case used == 0:

@@ -30,7 +30,7 @@ func setAxis(a *plot.Axis, spec page.Axis, values []float64, ticks int) {
 	a.Label.TextStyle.Font, a.Tick.Label.Font = sans, sans
 	a.Label.TextStyle.Color, a.Tick.Label.Color = softInk, softInk
 	a.LineStyle.Width, a.Tick.LineStyle.Width = 0, 0
-	a.Tick.Length, a.Padding, a.Label.Padding = 3, 2, 6
+	a.Tick.Length, a.Padding, a.Label.Padding = 3, 3, 6
 	if label := []rune(page.Printable(spec.Label)); len(label) > longestLabel {
 		a.Label.Text = string(label[:longestLabel-1]) + "…"
 	} else {

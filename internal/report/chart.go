@@ -17,8 +17,13 @@ import (
 	"github.com/quorate/quorate/internal/page"
 )
 
-// mostMarkers is the number of points in a line that still get a marker each.
-const mostMarkers = 40
+const (
+	// mostMarkers is the number of points in a line that still get a marker each.
+	mostMarkers = 40
+	// A reference line leaves the chart at this multiple of the highest main
+	// line, which it would otherwise flatten.
+	referenceRoom = 2.5
+)
 
 // The palette stays distinct for colour-blind readers, and the markers in grey print.
 var (
@@ -50,14 +55,21 @@ type legendEntry struct {
 // newFigure returns nil for a chart without a point to draw.
 func newFigure(c page.Chart) *figure {
 	var xs, ys []float64
+	highest := 0.0 // of the main lines
 	for _, s := range c.Series {
 		for _, run := range runs(s) {
 			for _, p := range run {
 				xs, ys = append(xs, p.X), append(ys, p.Y)
+				if !s.Reference {
+					highest = max(highest, p.Y)
+				}
 			}
 		}
 	}
-	if len(xs) == 0 {
+	if highest > 0 {
+		ys = slices.DeleteFunc(ys, func(y float64) bool { return y > referenceRoom*highest })
+	}
+	if len(ys) == 0 {
 		return nil
 	}
 	f := &figure{Title: c.Title}

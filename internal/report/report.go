@@ -54,9 +54,9 @@ func Write(w io.Writer, p page.Page, origin Origin) error {
 	}{p, origin})
 }
 
-// barLengths gives each bar's length in percent of the longest.
-func barLengths(bars []page.Bar) []float64 {
-	longest := 0.0
+// barLengths gives each bar's length in percent of the line.
+func barLengths(s page.Section) []float64 {
+	bars, longest := s.Bars, s.FullBar
 	for _, b := range bars {
 		if !math.IsInf(b.Value, 0) && b.Value > longest {
 			longest = b.Value
