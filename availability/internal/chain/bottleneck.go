@@ -1,7 +1,8 @@
 package chain
 
-// negligible is the probability below which an iteration leaves a state alone.
-const negligible = 1e-280
+// judged is the probability from which a state must be well connected: far enough
+// above negligible that the states which lead to it are watched.
+const judged = 1e-250
 
 // bottleneck looks for a part of the chain that is nearly cut off from the
 // rest, under the distribution x. Iterations move mass into such a part so
@@ -36,7 +37,7 @@ func (c *Chain) bottleneck(x []float64, enough float64) float64 {
 				widest = max(widest, min(width[i], x[i]*c.in.rate(k)))
 			}
 			changed = changed || widest > width[j]
-			if width[j] = widest; widest < least*flow {
+			if width[j] = widest; widest < least*flow && x[j] >= judged {
 				least = widest / flow
 			}
 		}

@@ -38,6 +38,9 @@ const pivotsPerTick = 1 << 10
 
 // plan orders the states of c, and gives up as soon as the cost passes limit.
 func (s *Solver) plan(c *Chain, limit budget) (*plan, error) {
+	if c.Arcs() > mostOrderedArcs {
+		return nil, errOverBudget
+	}
 	q, p := newQuotient(c), &plan{}
 	for q.left > 0 {
 		node := q.eliminate()

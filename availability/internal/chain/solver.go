@@ -85,12 +85,17 @@ func totalOver(x []float64, set []bool) float64 {
 	return sum.Value()
 }
 
-// normalise scales x to a sum of 1.
-func normalise(x []float64) {
-	total := Total(x)
-	for i := range x {
-		x[i] /= total
-	}
+// normalise scales x to a sum of 1, and returns the sum that it had.
+func normalise(x []float64) float64 {
+	totals := make([]float64, work.Parts(len(x), statesPerTask))
+	work.Ranges(len(x), statesPerTask, func(part, lo, hi int) { totals[part] = Total(x[lo:hi]) })
+	total := Total(totals)
+	work.Ranges(len(x), statesPerTask, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			x[i] /= total
+		}
+	})
+	return total
 }
 
 // dense returns a distribution as a vector of length n.

@@ -1,10 +1,61 @@
 package chain
 
+import (
+	"errors"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+	"github.com/quorate/quorate/petri"
+)
+
+const (
+	// fewArcs is the size up to which an ordering is worth a try whatever the chain's shape.
+	fewArcs = 100_000
+	// thinChain is the breadth up to which that holds whatever its size.
+	thinChain = 200
+	// mostOrderedArcs keeps the memory of an ordering within a few gigabytes.
+	mostOrderedArcs = 40_000_000
+)
+
+// largestBudget allows some minutes and a few gigabytes.
+var largestBudget = budget{products: 3e12, numbers: 3e8}
+
+// A method returns the stationary distribution of an irreducible chain, or errOverBudget or errSlow.
+type method func(*Chain) ([]float64, Accuracy, error)
+
+// stationary tries the methods in the order of their likely cost.
 func (s *Solver) stationary(c *Chain) ([]float64, Accuracy, error) {
-	return s.eliminate(c, budget{1e12, 1e9})
+	for _, try := range []method{s.eliminateIfCheap, s.sweeps, s.multilevel, s.eliminateAtAnyCost} {
+		if x, accuracy, err := try(c); !errors.Is(err, errOverBudget) && !errors.Is(err, errSlow) {
+			return x, accuracy, err
+		}
+		work.Dropped(50 * c.Len())
+	}
+	return nil, Accuracy{}, petri.Limitf("no iteration reached a relative error of %.0e on a chain of %d states, and it is too large for elimination; simulate the net, or make it smaller", s.Tolerance, c.Len())
 }
 
-// eliminate returns the stationary distribution by elimination, or errOverBudget.
+// eliminateIfCheap allows a twentieth of a second, and beyond that about what an iteration would cost.
+func (s *Solver) eliminateIfCheap(c *Chain) ([]float64, Accuracy, error) {
+	const always, perArc = 5e8, 3000
+	if c.Arcs() > fewArcs && !c.thin() {
+		return nil, Accuracy{}, errOverBudget
+	}
+	return s.eliminate(c, budget{always + perArc*float64(c.Arcs()), largestBudget.numbers})
+}
+
+func (s *Solver) eliminateAtAnyCost(c *Chain) ([]float64, Accuracy, error) {
+	return s.eliminate(c, largestBudget)
+}
+
+// thin reports whether the states, numbered by a breadth-first search, lie in levels of at most thinChain on average.
+func (c *Chain) thin() bool {
+	levels := 0
+	for j := c.Len() - 1; j > 0; levels++ {
+		j = min(j-1, c.in.column(c.in.start[j]))
+	}
+	return c.Len() <= thinChain*levels
+}
+
 func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) {
 	p, err := s.plan(c, limit)
 	if err != nil {
@@ -17,4 +68,32 @@ func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) 
 	s.used(methodElimination)
 	x, accuracy := f.stationary(p)
 	return x, accuracy, nil
+}
+
+// sweeps goes on for about as long as the multilevel method would take.
+func (s *Solver) sweeps(c *Chain) ([]float64, Accuracy, error) {
+	// The first guess spreads mass outward from the first state, which gives
+	// the far tail of an availability model about its right order of magnitude.
+	x := work.Array[float64](c.Len())
+	x[0] = 1
+	for j := 1; j < len(x); j++ {
+		if x[j] = c.in.dot(j, x)/c.exit[j] + leastProbability; x[j] > 1/negligible {
+			x[j] = 1 / negligible
+		}
+	}
+	normalise(x)
+	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), steps: 10, mostRounds: 80, patience: 14, blind: true}
+	accuracy, err := it.run(x)
+	return x, accuracy, err
+}
+
+func (s *Solver) multilevel(c *Chain) ([]float64, Accuracy, error) {
+	x := slices.Repeat([]float64{1 / float64(c.Len())}, c.Len())
+	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, change: work.Array[float32](c.Len())}
+	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, steps: 6, mostRounds: 200, patience: 40}
+	accuracy, err := it.run(x)
+	if errors.Is(err, errSeparated) {
+		err = errSlow // that was a chain of groups, under a poor guess
+	}
+	return x, accuracy, err
 }

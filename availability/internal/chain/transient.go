@@ -50,10 +50,7 @@ func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rat
 	if !errors.Is(err, errTooManySteps) {
 		return p, accuracy, err
 	}
-	var order *plan
-	if err = errOverBudget; c.Arcs() <= mostOrderedArcs {
-		order, err = s.plan(c, implicitBudget)
-	}
+	order, err := s.plan(c, implicitBudget)
 	if errors.Is(err, errOverBudget) {
 		return s.uniformise(c, start, t, sets, mostTransient/size, true)
 	}
@@ -70,9 +67,6 @@ func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rat
 	}
 	return p, accuracy, err
 }
-
-// mostOrderedArcs keeps the memory of an ordering near a gigabyte.
-const mostOrderedArcs = 30_000_000
 
 func totalsOver(x []float64, sets [][]bool) []float64 {
 	totals := make([]float64, len(sets))

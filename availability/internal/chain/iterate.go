@@ -1,0 +1,122 @@
+package chain
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+)
+
+// A stepper is an iteration whose fixed point is the stationary distribution.
+type stepper interface {
+	// prepare is called before each round of steps, with the rounds so far.
+	prepare(x []float64, rounds []jump) error
+	// step improves x, and notes the relative change of each state.
+	step(x []float64, change []float32) error
+}
+
+// An iteration runs a stepper in rounds, and extrapolates after each. It aims
+// at the relative error of every state, and so at that of any measure.
+type iteration struct {
+	*Solver
+	chain   *Chain
+	method  string
+	stepper stepper
+	steps   int // in a round
+	// It gives up after mostRounds, or after patience rounds if its pace promises no end by then.
+	mostRounds, patience int
+	// blind says that the stepper cannot move mass through a bottleneck.
+	blind  bool
+	rounds []jump
+}
+
+var errSlow = errors.New("the iteration is too slow")
+
+const (
+	// safety multiplies an estimated error, which is made from lower bounds.
+	safety = 2
+	// noise is the relative change that rounding alone can cause in a step.
+	noise = 4 * Roundoff
+	// narrowest is the bottleneck below which a blind stepper's result is refused.
+	// A wider one holds back the iteration by a factor that its estimate can see.
+	narrowest = 1e-3
+)
+
+// run improves x until its error is within the tolerance, or returns errSlow.
+func (it *iteration) run(x []float64) (Accuracy, error) {
+	history := newHistory(len(x), it.steps)
+	for len(it.rounds) < it.mostRounds && !it.hopeless() {
+		if err := it.stepper.prepare(x, it.rounds); err != nil {
+			return Accuracy{}, err
+		}
+		for _, change := range history {
+			if err := cmp.Or(it.stepper.step(x, change), it.tick()); err != nil {
+				return Accuracy{}, err
+			}
+		}
+		it.rounds = append(it.rounds, history.extrapolate(x))
+		if total := normalise(x); !(total > 0 && total <= math.MaxFloat64) {
+			break
+		}
+		if estimate := it.estimate(); estimate <= it.Tolerance {
+			work.Dropped(4 * it.steps * len(x))
+			return it.accept(x, estimate)
+		}
+	}
+	return Accuracy{}, errSlow
+}
+
+// accept checks that no part of the chain was beyond the iteration's reach.
+func (it *iteration) accept(x []float64, estimate float64) (Accuracy, error) {
+	needed := math.SmallestNonzeroFloat64
+	if it.blind {
+		needed = narrowest
+	}
+	if it.chain.bottleneck(x, needed) < needed {
+		return Accuracy{}, errSlow
+	}
+	it.used(it.method)
+	return Accuracy{Relative: estimate, Floor: float64(len(x)) * negligible}, nil
+}
+
+func (it *iteration) tick() error {
+	return it.Monitor.Tick("%s: round %d, error %.0e", it.method, len(it.rounds)+1, it.estimate())
+}
+
+// estimate returns the largest relative error of a state in the latest iterate.
+//
+// The error is the residual times a gain, which is large where the iteration is
+// slow. How far the iterate went on to move, after each earlier residual,
+// shows the gain; the largest seen is taken.
+func (it *iteration) estimate() float64 {
+	// Rounds whose changes were larger than linear say nothing about the end.
+	const linear, leastRounds = 0.05, 2
+	gain, moved, counted := 1.0, 0.0, 0
+	for _, j := range slices.Backward(it.rounds) {
+		if j.residual > linear {
+			break
+		}
+		gain = max(gain, (moved+j.length)/max(noise, j.residual))
+		moved, counted = moved+j.travel, counted+1
+	}
+	if counted < leastRounds {
+		return 1
+	}
+	return safety * gain * max(noise, it.rounds[len(it.rounds)-1].residual)
+}
+
+// hopeless reports whether the pace of the last rounds would not reach the tolerance in time.
+func (it *iteration) hopeless() bool {
+	n := len(it.rounds)
+	if n < it.patience {
+		return false
+	}
+	least := func(rounds []jump) float64 {
+		return slices.MinFunc(rounds, func(a, b jump) int { return cmp.Compare(a.residual, b.residual) }).residual
+	}
+	window, now := it.patience/2, least(it.rounds)
+	pace := math.Log(now/least(it.rounds[:n-window])) / float64(window)
+	return !(pace < 0) || now*math.Exp(pace*float64(it.mostRounds-n)) > it.Tolerance
+}

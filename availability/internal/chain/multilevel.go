@@ -1,0 +1,176 @@
+package chain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+)
+
+// A hierarchy is the multilevel method of Horton and Leutenegger. Sweeps settle
+// the shares of states that are closely tied; a smaller chain on groups of such
+// states then moves mass between the groups, and is solved in the same way.
+// Its rates are sums of products, so rare arcs lose nothing.
+type hierarchy struct {
+	*Solver
+	levels []*level
+	plan   *plan // for the last level
+	before []float64
+	change []float32 // scratch
+}
+
+// A level is one chain of a hierarchy, with its map onto the next.
+type level struct {
+	chain   *Chain
+	sweeper *sweeper
+	x       []float64 // nil on the first level
+	visits  int       // to the next level, in each cycle
+
+	grouping
+	coarseArc []uint32  // by arc: its arc in the next chain, or inside
+	share     []float64 // of each state in its group
+}
+
+const (
+	// inside marks an arc that stays within a group.
+	inside = math.MaxUint32
+	// coarsestStates is a size at which elimination costs nothing much.
+	coarsestStates = 64
+	// regroupTravel is the change of the iterate after which its groups may be stale.
+	regroupTravel = 0.3
+	// regroupPace is the fall of the residual in a round that shows the groups to be good.
+	regroupPace = 0.1
+	// mostLevels is reached only by a chain whose states will not group.
+	mostLevels = 64
+)
+
+func (h *hierarchy) prepare(x []float64, rounds []jump) (err error) {
+	if n := len(rounds); n > 1 && rounds[n-1].travel < regroupTravel && rounds[n-1].residual < regroupPace*rounds[n-2].residual {
+		return nil
+	}
+	h.levels = h.levels[:1]
+	allowance := float64(h.levels[0].chain.Arcs()) // for all visits to one level together
+	for l := h.levels[0]; l.chain.Len() > coarsestStates; l = h.levels[len(h.levels)-1] {
+		if err := h.Monitor.Err(); err != nil {
+			return err
+		}
+		if len(h.levels) == mostLevels {
+			return errSlow
+		}
+		next := l.coarsen(x)
+		l.restrict(x, next)
+		x, h.levels = next.x, append(h.levels, next)
+		_ = next.sweeper.step(x, h.change)
+		// Two visits make up for the roughness of a group, where they are affordable.
+		const decay, overhead = 0.9, 200
+		if l.visits, allowance = 1, allowance*decay; 2*float64(next.chain.Arcs()+overhead) <= allowance {
+			l.visits, allowance = 2, allowance/2
+		}
+	}
+	h.plan, err = h.Solver.plan(h.levels[len(h.levels)-1].chain, largestBudget)
+	return err
+}
+
+func (h *hierarchy) step(x []float64, change []float32) error {
+	h.before = append(h.before[:0], x...)
+	if err := h.cycle(0, x); err != nil {
+		return err
+	}
+	normalise(x)
+	for i, p := range x {
+		change[i] = relativeChange(h.before[i], p)
+	}
+	return nil
+}
+
+func (h *hierarchy) cycle(depth int, x []float64) error {
+	l := h.levels[depth]
+	if depth == len(h.levels)-1 {
+		f, err := h.factor(l.chain, h.plan, 0)
+		if err == nil {
+			copy(x, f.substitute(0))
+		}
+		return err
+	}
+	next := h.levels[depth+1]
+	_ = l.sweeper.step(x, h.change)
+	l.restrict(x, next)
+	for range l.visits {
+		if err := h.cycle(depth+1, next.x); err != nil {
+			return err
+		}
+	}
+	work.Ranges(len(x), statesPerTask, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			x[i] = l.share[i]*next.x[l.group[i]] + leastProbability
+		}
+	})
+	return l.sweeper.step(x, h.change)
+}
+
+// coarsen groups the states of l, and returns the next level, without its rates.
+func (l *level) coarsen(x []float64) *level {
+	fine := &l.chain.in
+	l.grouping = l.chain.groupStates(x)
+	groups := len(l.firstMember) - 1
+	if l.share == nil {
+		l.coarseArc, l.share = work.Array[uint32](l.chain.Arcs()), work.Array[float64](len(x))
+	}
+	coarse := rows{start: make([]uint32, 1, groups+1)}
+	arcFrom := slices.Repeat([]int32{none}, groups) // the latest arc from each group
+	for g := range int32(groups) {
+		for _, j := range l.membersOf(int(g)) {
+			for k := fine.start[j]; k < fine.start[j+1]; k++ {
+				source := l.group[fine.column(k)]
+				if source == g {
+					l.coarseArc[k] = inside
+					continue
+				}
+				if arcFrom[source] < int32(coarse.start[g]) {
+					arcFrom[source], coarse.entries = int32(len(coarse.entries)), append(coarse.entries, uint32(source))
+				}
+				l.coarseArc[k] = uint32(arcFrom[source])
+			}
+		}
+		coarse.start = append(coarse.start, uint32(len(coarse.entries)))
+	}
+	coarse.rates = work.Array[float64](len(coarse.entries))
+	c := &Chain{in: coarse, exit: make([]float64, groups)}
+	return &level{chain: c, sweeper: newSweeper(c), x: make([]float64, groups)}
+}
+
+// restrict sets the rates and the iterate of the next level from x.
+func (l *level) restrict(x []float64, next *level) {
+	const groupsPerTask = statesPerTask / 4
+	work.Ranges(len(next.x), groupsPerTask, func(_, lo, hi int) {
+		for g := lo; g < hi; g++ {
+			total := 0.0
+			for _, i := range l.membersOf(g) {
+				total += x[i]
+			}
+			for _, i := range l.membersOf(g) {
+				l.share[i] = x[i] / total
+			}
+			next.x[g] = total
+		}
+	})
+	fine, coarse := &l.chain.in, &next.chain.in
+	work.Ranges(len(next.x), groupsPerTask, func(_, lo, hi int) {
+		rates, share, coarseArc := coarse.rates, l.share, l.coarseArc
+		for k := coarse.start[lo]; k < coarse.start[hi]; k++ {
+			rates[k] = lostToUnderflow
+		}
+		for _, j := range l.members[l.firstMember[lo]:l.firstMember[hi]] {
+			for k := fine.start[j]; k < fine.start[j+1]; k++ {
+				if arc := coarseArc[k]; arc != inside {
+					rates[arc] += share[fine.column(k)] * fine.rate(k)
+				}
+			}
+		}
+	})
+	exit := next.chain.exit
+	clear(exit)
+	for k, source := range coarse.entries {
+		exit[source] += coarse.rates[k]
+	}
+}
