@@ -1,42 +1,310 @@
-// Package simulate estimates the measures of a stochastic Petri net by firing it.
+// Package simulate estimates the measures of a stochastic Petri net by firing it,
+// for nets whose Markov chain is too large to solve.
+//
+// Every estimate comes from independent replications that start in the initial
+// marking, so dead markings and several closed classes get their true weights.
+// The result depends on the seed, and not on the number of cores.
 package simulate
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
 
 	"github.com/quorate/quorate/petri"
 )
 
-// Defaults of the Options.
+// The defaults of Options.
 const (
 	DefaultPrecision  = 0.01
 	DefaultMaxFirings = 500_000_000
 )
 
+const (
+	// overshoot makes a round somewhat larger than its predecessor suggests, since
+	// one that just misses the precision is wasted.
+	overshoot = 1.4
+	// doubtGrowth is the growth asked for by a term in doubt.
+	doubtGrowth = 4
+	// unseenShare is the part of the budget after which an event that was never
+	// seen is given up: the rest could not show it often enough.
+	unseenShare = 0.03
+	// leastEffort, divided by the square of the precision, is the fewest firings in
+	// a long-run round: a million by default, to give a second regime time to show.
+	leastEffort = 100
+)
+
 // Options adjust Measures. The zero value is ready for use.
 type Options struct {
-	Seed       uint64
-	Precision  float64
+	Seed uint64
+	// Precision is the half-width to reach, as a share of each value: above 0 and
+	// below 1, or 0 for DefaultPrecision.
+	Precision float64
+	// MaxFirings limits the work; 0 means DefaultMaxFirings. The long-run terms
+	// together, and each P_at, P_by and mtt, get equal shares of it.
 	MaxFirings int64
-	Progress   func(status string)
+	// Progress, if not nil, is given a short status five times a second.
+	Progress func(status string)
 }
 
-// An Estimate is a measure with its 95% confidence interval.
+// An Estimate is a measure with its 95% confidence interval. Low or High is
+// infinite where the runs set no bound, and Value is NaN where they give no
+// estimate, as for a mean that keeps growing.
 type Estimate struct {
 	Value, Low, High float64
-	Rare             bool
-	Converged        bool
-}
-
-// A Result holds one Estimate for each measure.
-type Result struct {
-	Estimates []Estimate
+	// Rare says that the measure rests on an event seen too seldom for the usual
+	// interval, or never. Low and High are then cautious bounds.
+	Rare bool
+	// Converged says that the interval is within the precision, with no sign that
+	// longer runs would leave it.
 	Converged bool
-	Firings   int64
-	Warnings  []string
 }
 
-// Measures simulates net.
+// A Result holds the estimates and says how far they can be trusted.
+type Result struct {
+	Estimates []Estimate // by measure
+	Converged bool       // every estimate has
+	// Firings is the work done. Starting a replication counts as a few firings.
+	Firings  int64
+	Warnings []string // one for each reason why estimates are rare or have not converged
+}
+
+// Measures simulates net on all cores until every measure is within the precision.
+// If the budget runs out first, the result says so and the error is nil.
 func Measures(ctx context.Context, net *petri.Net, measures []petri.Measure, o Options) (Result, error) {
-	return Result{}, petri.Limitf("the simulator is not built yet")
+	switch err := net.Validate(measures...); {
+	case err != nil:
+		return Result{}, err
+	case net.Untimed:
+		return Result{}, errors.New("the net has no timing: its rates are missing, so it can be inspected but not simulated")
+	case !(o.Precision >= 0 && o.Precision < 1):
+		return Result{}, fmt.Errorf("the precision is %v: write a share between 0 and 1, such as 0.01 for 1%%", o.Precision)
+	case o.MaxFirings < 0:
+		return Result{}, fmt.Errorf("the limit on firings is %d: write a positive number", o.MaxFirings)
+	}
+	o.Precision, o.MaxFirings = cmp.Or(o.Precision, DefaultPrecision), cmp.Or(o.MaxFirings, DefaultMaxFirings)
+	s := &simulation{Options: o, program: compile(net), ctx: ctx, initial: net.Initial(), measures: measures}
+	if o.Progress != nil {
+		ticker := time.NewTicker(progressEvery)
+		defer ticker.Stop()
+		s.ticks = ticker.C
+	}
+	if err := s.plan(); err != nil {
+		return Result{}, err
+	}
+	if err := s.run(); err != nil {
+		return Result{}, err
+	}
+	return s.result(), nil
+}
+
+type simulation struct {
+	Options
+	*program
+	ctx         context.Context
+	initial     petri.Marking
+	measures    []petri.Measure
+	terms       [][]*term // by measure
+	experiments []*experiment
+	estimates   []Estimate
+
+	ticks <-chan time.Time // when to report progress; nil for never
+	fired atomic.Int64     // for progress only
+}
+
+// plan gives each distinct term its experiment, unless its value is certain.
+func (s *simulation) plan() error {
+	enabled, err := s.net.Enabled(s.initial)
+	if err != nil {
+		return err
+	}
+	var longRun *experiment
+	byName := map[string]*term{}
+	s.terms = make([][]*term, len(s.measures))
+	for i, measure := range s.measures {
+		for _, source := range measure.Expr.Terms() {
+			t := s.newTerm(source)
+			if earlier := byName[t.name]; earlier != nil {
+				s.terms[i] = append(s.terms[i], earlier)
+				continue
+			}
+			byName[t.name], s.terms[i] = t, append(s.terms[i], t)
+			if value, ok := s.certainValue(t, len(enabled) == 0); ok {
+				t.settle(value)
+				continue
+			}
+			isLongRun := t.Op == petri.OpP || t.Op == petri.OpE || t.Op == petri.OpX
+			if t.experiment = longRun; !isLongRun || longRun == nil {
+				t.experiment = &experiment{longRun: isLongRun, replications: 1, harmless: map[int]bool{}}
+				s.experiments = append(s.experiments, t.experiment)
+			}
+			if t.experiment.terms = append(t.experiment.terms, t); isLongRun {
+				longRun = t.experiment
+			}
+		}
+	}
+	for i, e := range s.experiments {
+		e.stream, e.budget = stream(s.Seed).sub(0).sub(i), s.MaxFirings/int64(len(s.experiments))
+		e.length = s.firstLength(e.budget)
+	}
+	return nil
+}
+
+// newTerm returns a term of which nothing is known yet.
+func (s *simulation) newTerm(source petri.Term) *term {
+	t := &term{Term: source, places: source.Arg.Places(), mean: math.NaN(), doubt: "no run could be finished within the limit on firings"}
+	t.low, t.high = t.bounds()
+	expr := petri.Apply(t.Op, t.Arg)
+	switch t.Op {
+	case petri.OpX:
+		expr = petri.Throughput(t.Transition)
+	case petri.OpPAt, petri.OpPBy:
+		expr = petri.Apply(t.Op, t.Arg, petri.Const(t.Time))
+	case petri.OpMTT:
+		t.doubt = "its condition is too rare to reach in every run, or may never hold"
+	}
+	t.name = expr.Format(s.net)
+	if t.Op == petri.OpE {
+		t.value = t.Arg.Compile()
+		return t
+	}
+	holds := t.Arg.CompileCondition()
+	t.value = func(m petri.Marking) float64 {
+		if holds(m) {
+			return 1
+		}
+		return 0
+	}
+	return t
+}
+
+// certainValue returns t's value if the initial marking decides it.
+func (s *simulation) certainValue(t *term, dead bool) (float64, bool) {
+	if t.Op == petri.OpX {
+		r := &s.rules[t.Transition]
+		return 0, dead || r.rate == 0
+	}
+	value := t.value(s.initial)
+	fixed := dead || !slices.ContainsFunc(t.places, func(p int) bool { return s.places[p].changes })
+	switch {
+	case t.Op == petri.OpMTT && value != 0:
+		return 0, true
+	case t.Op == petri.OpMTT:
+		return math.Inf(1), fixed
+	}
+	return value, fixed || t.Op == petri.OpPBy && value != 0
+}
+
+// run grows each experiment until its measures are precise or its budget is
+// spent, then probes it, which may give a reason to go on.
+func (s *simulation) run() error {
+	for busy := true; busy; {
+		busy = false
+		s.assess()
+		for _, e := range s.experiments {
+			var err error
+			switch {
+			case e.terms[0].experiment == nil:
+				continue
+			case e.rounds == 0 || e.grow():
+				err = s.runRound(e)
+			case !e.probed && e.cost > 0:
+				err = s.probe(e)
+			default:
+				continue
+			}
+			if busy = true; err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// assess updates the estimates, and tells the experiments what they lack.
+func (s *simulation) assess() {
+	s.estimates = make([]Estimate, len(s.measures))
+	for i, terms := range s.terms {
+		estimate := combine(s.measures[i].Expr, terms)
+		excess := estimate.relativeWidth() / s.Precision
+		estimate.Converged = excess <= 1 && !slices.ContainsFunc(terms, func(t *term) bool { return t.doubt != "" })
+		s.estimates[i] = estimate
+		for _, t := range terms {
+			switch e := t.experiment; {
+			case e == nil || estimate.Converged:
+			case t.unseen && t.mean == 0 && float64(e.spent) > unseenShare*float64(e.budget):
+			case t.unseen && t.mean == 0:
+				e.want(t.remedy, doubtGrowth)
+			case t.doubt != "":
+				e.want(t.remedy, doubtGrowth)
+			case excess > 1 && estimate.Rare:
+				e.want(t.remedy, min(overshoot*excess, mostGrowth))
+			case excess > 1:
+				e.want(t.remedy, overshoot*excess*excess)
+			}
+		}
+	}
+	for _, e := range s.experiments {
+		if least := leastEffort / (s.Precision * s.Precision); e.longRun && e.wantMore == 0 && !e.allDead && e.cost > 0 && float64(e.cost) < least {
+			e.want(longer, costMargin*least/float64(e.cost))
+		}
+	}
+}
+
+func (s *simulation) status() string {
+	within := 0
+	for _, e := range s.estimates {
+		if e.Converged {
+			within++
+		}
+	}
+	return fmt.Sprintf("simulating: %d million firings, %d of %d measures within %.3g%%", s.fired.Load()/1e6, within, len(s.estimates), 100*s.Precision)
+}
+
+func (s *simulation) result() Result {
+	r := Result{Estimates: s.estimates, Converged: true}
+	for _, e := range s.experiments {
+		r.Firings += e.spent
+	}
+	var reasons []string
+	names := map[string][]string{}
+	for i, e := range s.estimates {
+		r.Converged = r.Converged && e.Converged
+		if reason := s.caveat(e, s.terms[i]); reason != "" {
+			if names[reason] == nil {
+				reasons = append(reasons, reason)
+			}
+			names[reason] = append(names[reason], s.measures[i].Name)
+		}
+	}
+	for _, reason := range reasons {
+		r.Warnings = append(r.Warnings, list(names[reason])+": "+reason)
+	}
+	if slices.ContainsFunc(s.experiments, func(e *experiment) bool { return e.allDead }) {
+		r.Warnings = append(r.Warnings, "every run ended in a dead marking, so the long-run measures are those of a net that has stopped")
+	}
+	return r
+}
+
+// caveat says what the reader of an estimate must know, if anything.
+func (s *simulation) caveat(e Estimate, terms []*term) string {
+	for _, t := range terms {
+		if t.doubt != "" {
+			return "not reliable: " + t.doubt
+		}
+	}
+	switch {
+	case slices.ContainsFunc(terms, func(t *term) bool { return t.unseen }):
+		return "never seen to vary, so what would change it is rare or impossible; the interval is a cautious bound"
+	case e.Rare:
+		return "rests on an event that was seen too rarely for the usual interval; this one is a cautious bound"
+	case !e.Converged:
+		return fmt.Sprintf("not within %.3g%% when the limit on firings was reached", 100*s.Precision)
+	}
+	return ""
 }

@@ -1,43 +1,116 @@
 // Package netfile reads the nets that other tools save, and writes PNML.
+//
+// It reads standard PNML (place/transition nets), the XML of PIPE and Storm, and
+// GreatSPN's PNPRO projects, each with its own tool's defaults. What is beyond a
+// generalised stochastic Petri net is refused by name.
 package netfile
 
 import (
-	"errors"
-	"io"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/petri"
 )
 
-// A Model is a net with what a file says about it.
+// A Model is a net with what its file says about it.
 type Model struct {
-	Net       *petri.Net
-	Title     string
+	Net   *petri.Net
+	Title string
+	// Scope reads further measures. Its Params are the file's constants, and its
+	// TimeUnit is 0 unless the file names one.
 	Scope     petri.Scope
 	Measures  []petri.Measure
-	Reference string
-	Warnings  []string
+	Reference string   // the transition whose firings are the throughput, or ""
+	Warnings  []string // choices made in reading that the user should know of
 }
 
-// Options adjust Read.
+// Options adjust Read. The zero value is ready for use.
 type Options struct {
-	Net   string
-	Set   map[string]string
+	// Net names the net to read from a file that holds several.
+	Net string
+	// Set gives values, as constant expressions, to the file's constants, templates
+	// and rate parameters. A name that the file does not declare is an error.
+	Set map[string]string
+	// Offer is like Set, but names that the file does not declare are ignored.
 	Offer map[string]string
 }
 
-// An Error is a fault at one line of a file.
+// An Error is a fault in a file. Read returns all that it finds, up to twenty,
+// joined by errors.Join.
 type Error struct {
-	Line    int
+	Line    int // from 1; 0 if the fault has no one place
 	Message string
 }
 
-func (e *Error) Error() string { return e.Message }
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.Message
+	}
+	return fmt.Sprintf("line %d: %s", e.Line, e.Message)
+}
 
-// Recognize reports whether data is XML.
-func Recognize(data []byte) bool { return len(data) > 0 && data[0] == '<' }
+// Read reads a net, recognising the dialect and the encoding from data itself.
+// It opens no other file, and expands no entity that data declares.
+func Read(data []byte, o Options) (*Model, error) {
+	root, err := parseXML(data)
+	if err != nil {
+		return nil, err
+	}
+	b := newBuilder(o)
+	switch root.name {
+	case "pnml":
+		err = readPNML(b, root)
+	case "project":
+		err = readProject(b, root)
+	default:
+		err = &Error{root.line, fmt.Sprintf("this XML file is not a net: it starts with <%s>, where PNML and PIPE have <pnml> and GreatSPN has <project>", clip(root.name))}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.finish()
+}
 
-// Read reads a net.
-func Read(data []byte, o Options) (*Model, error) { return nil, errors.New("not built yet") }
+// pickNet returns the net that is wanted. A net answers to any of its names, of
+// which the first is shown.
+func pickNet(root *element, nets []*element, wanted string, names func(*element) []string) (*element, error) {
+	if len(nets) == 0 {
+		return nil, &Error{root.line, "the file holds no net"}
+	}
+	var shown []string
+	var matches []*element
+	for _, net := range nets {
+		shown = append(shown, fmt.Sprintf("%q", clip(names(net)[0])))
+		if wanted == "" || slices.Contains(names(net), wanted) {
+			matches = append(matches, net)
+		}
+	}
+	switch {
+	case len(matches) == 1:
+		return matches[0], nil
+	case wanted == "":
+		return nil, &Error{0, fmt.Sprintf("the file holds %d nets: pick one with --net NAME, from %s", len(nets), list(shown))}
+	case len(matches) == 0:
+		return nil, &Error{0, fmt.Sprintf("--net: the file has no net %q; it has %s", clip(wanted), list(shown))}
+	}
+	return nil, &Error{matches[1].line, fmt.Sprintf("--net: %d nets are named %q; rename one", len(matches), clip(wanted))}
+}
 
-// WritePNML writes m.
-func WritePNML(w io.Writer, m *Model) error { return errors.New("not built yet") }
+// list joins names for a message.
+func list(names []string) string {
+	const most = 30
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return strings.Join(names, ", ")
+}
+
+// clip shortens text from a file for a message.
+func clip(text string) string {
+	const most = 80
+	if len(text) > most {
+		return strings.ToValidUTF8(text[:most], "") + "…"
+	}
+	return text
+}

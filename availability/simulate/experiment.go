@@ -1,0 +1,164 @@
+package simulate
+
+import (
+	"errors"
+	"math"
+
+	"github.com/quorate/quorate/petri"
+)
+
+const (
+	// mostGrowth caps the step from one round to the next, since a short round
+	// says little about how long the last must be.
+	mostGrowth = 16
+	// leastGrowth is the smallest step that is worth discarding a round for.
+	leastGrowth = 1.5
+	// probeShare is the part of a budget that rounds leave for probes.
+	probeShare = 0.15
+	// costMargin allows for a round that costs more than its predecessor suggests.
+	costMargin = 1.1
+)
+
+// An experiment estimates either all the long-run terms or one transient term.
+// It runs rounds of growing size, each with fresh random numbers, and only the
+// last counts.
+type experiment struct {
+	terms   []*term
+	longRun bool
+	stream  stream
+
+	replications int   // in each group
+	length       int64 // firings in a third of a long-run replication
+	budget       int64
+	spent        int64
+	rounds       int
+	stuck        bool // a round ran out of budget
+
+	// Of the last round:
+	roundStream stream
+	cost        int64
+	tallies     [groups][]tally
+	allDead     bool // every replication ended in a dead marking
+	probed      bool
+
+	harmless map[int]bool // rare transitions that a probe has cleared
+	// The growth that the measures ask for; 0 for none.
+	wantLonger, wantMore float64
+}
+
+// A remedy says how an experiment should grow to improve a term.
+type remedy int
+
+const (
+	longer remedy = iota // longer replications
+	more                 // more replications
+)
+
+func (e *experiment) want(r remedy, factor float64) {
+	if r == more || !e.longRun || e.allDead {
+		e.wantMore = max(e.wantMore, factor)
+	} else {
+		e.wantLonger = max(e.wantLonger, factor)
+	}
+}
+
+// grow sizes the next round, and reports whether one is wanted and affordable.
+// Length comes first, since what more replications would show may change with it.
+func (e *experiment) grow() bool {
+	want, lengthen := e.wantLonger, e.wantLonger > 0
+	if !lengthen {
+		want = e.wantMore
+	}
+	e.wantLonger, e.wantMore = 0, 0
+	if want == 0 || e.stuck {
+		return false
+	}
+	room := (float64(e.budget)*(1-probeShare) - float64(e.spent)) / (costMargin * float64(e.cost))
+	factor := min(max(want, leastGrowth), mostGrowth)
+	if next := min(max(want/factor, leastGrowth), mostGrowth); room < factor*(1+next) {
+		factor = min(room, max(want, 2*factor)) // there is no room for a round after this one
+	}
+	if factor < leastGrowth {
+		return false
+	}
+	if lengthen {
+		e.length = int64(float64(e.length) * factor)
+		return true
+	}
+	before := e.replications
+	e.replications = int(min(math.Ceil(float64(before)*factor), float64(before)*room, math.MaxInt32))
+	return e.replications > before
+}
+
+// runRound runs the next round of e and updates its terms. A round that runs
+// out of budget leaves them as they were.
+func (s *simulation) runRound(e *experiment) error {
+	e.rounds++
+	var tallies [groups][]tally
+	for g := range tallies {
+		tallies[g] = make([]tally, len(s.rules))
+	}
+	roundStream := e.stream.sub(e.rounds)
+	run := s.transientRound
+	if e.longRun {
+		run = s.longRunRound
+	}
+	cost, err := run(e, roundStream, &tallies)
+	e.spent += cost
+	if errors.Is(err, errSpent) {
+		e.stuck = true
+		return nil
+	}
+	e.roundStream, e.cost, e.tallies, e.probed = roundStream, cost, tallies, false
+	return err
+}
+
+// groupLimit returns the firings that each group may still use.
+func (e *experiment) groupLimit() int64 { return (e.budget - e.spent) / groups }
+
+// A term is a petri.Term with what is known of it so far.
+type term struct {
+	petri.Term
+	name       string
+	value      func(petri.Marking) float64 // of its argument; 0 or 1 for a condition
+	places     []int
+	experiment *experiment // nil if the value is certain
+
+	sample          sample
+	mean, low, high float64
+	rare            bool   // too few groups saw it vary
+	unseen          bool   // no group did
+	doubt           string // why low and high are wider than the sample suggests
+	remedy          remedy
+	trend           trend
+}
+
+// bounds returns the values that t can take at all.
+func (t *term) bounds() (low, high float64) {
+	switch {
+	case t.Op == petri.OpE && t.Arg.Op() != petri.OpTokens:
+		return math.Inf(-1), math.Inf(1)
+	case t.Op == petri.OpE || t.Op == petri.OpX || t.Op == petri.OpMTT:
+		return 0, math.Inf(1)
+	}
+	return 0, 1
+}
+
+// settle records that t's value is known without error.
+func (t *term) settle(value float64) {
+	t.experiment, t.rare, t.unseen, t.doubt = nil, false, false, ""
+	t.mean, t.low, t.high = value, value, value
+	for g := range t.sample {
+		t.sample[g] = value
+	}
+}
+
+// distrust widens t's interval to include from and to, for the reason given.
+// The first reason stands.
+func (t *term) distrust(reason string, r remedy, from, to float64) {
+	least, most := t.bounds()
+	t.low, t.high = max(min(t.low, from), least), min(max(t.high, to), most)
+	if t.doubt == "" {
+		t.doubt, t.remedy = reason, r
+	}
+}

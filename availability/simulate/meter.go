@@ -1,0 +1,118 @@
+package simulate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/quorate/quorate/petri"
+)
+
+// A clock is a time with twice the digits of a float64, so that a millisecond
+// still counts after a billion years.
+type clock struct{ high, low float64 }
+
+func (c *clock) add(wait float64) {
+	sum := c.high + wait
+	part := sum - c.high
+	c.low += (c.high - (sum - part)) + (wait - part)
+	c.high = sum
+}
+
+func (c clock) since(earlier clock) float64 { return (c.high - earlier.high) + (c.low - earlier.low) }
+
+// A meter integrates the P and E terms over time. It evaluates a term only in
+// tangible markings, and only after a place that the term reads has changed.
+type meter struct {
+	now     clock
+	gauges  []gauge   // by term; unused for an X
+	byPlace [][]int32 // the gauges that read each place
+	stale   []int32
+}
+
+type gauge struct {
+	term  *term
+	value float64
+	since clock
+	area  float64 // up to since
+	moved bool    // the value has changed since the meter was zeroed
+	stale bool
+}
+
+// watch sets the terms to integrate.
+func (m *machine) watch(terms []*term) {
+	m.gauges, m.byPlace = make([]gauge, len(terms)), make([][]int32, len(m.places))
+	for i, t := range terms {
+		m.gauges[i].term = t
+		for _, p := range t.places {
+			m.byPlace[p] = append(m.byPlace[p], int32(i))
+		}
+	}
+}
+
+// zeroMeter starts the integrals anew.
+func (m *machine) zeroMeter() {
+	m.now, m.stale = clock{}, m.stale[:0]
+	for i := range m.gauges {
+		g := &m.gauges[i]
+		if *g = (gauge{term: g.term}); g.term.Op != petri.OpX {
+			g.stale, m.stale = true, append(m.stale, int32(i))
+		}
+	}
+}
+
+func (m *meter) touch(place int) {
+	for _, i := range m.byPlace[place] {
+		if g := &m.gauges[i]; !g.stale {
+			g.stale, m.stale = true, append(m.stale, i)
+		}
+	}
+}
+
+// readGauges brings the gauges up to date with a tangible marking.
+func (m *machine) readGauges() {
+	for _, i := range m.stale {
+		g := &m.gauges[i]
+		value := g.term.value(m.marking)
+		if g.stale = false; value == g.value {
+			continue
+		}
+		if !(math.Abs(value) <= math.MaxFloat64) && m.err == nil {
+			m.err = fmt.Errorf("%s has no mean: its expression is %v in marking %s", g.term.name, value, m.net.FormatMarking(m.marking))
+		}
+		elapsed := m.now.since(g.since)
+		g.area += g.value * elapsed
+		g.value, g.since, g.moved = value, m.now, g.moved || elapsed > 0
+	}
+	m.stale = m.stale[:0]
+}
+
+// run fires about n transitions and stops in a tangible marking. It reports
+// whether the net can go on.
+func (m *machine) run(n int64) bool {
+	for end := m.firings + n; ; {
+		t, wait, timed := m.choose()
+		if timed {
+			if len(m.stale) > 0 && m.err == nil {
+				m.readGauges()
+			}
+			if t == none || m.firings >= end {
+				return t != none
+			}
+			m.now.add(wait)
+		}
+		m.fire(t)
+	}
+}
+
+// integrals writes, for each term, its integral since the meter was zeroed, or
+// for an X the transition's firings so far. It returns the time that has passed.
+func (m *machine) integrals(into []float64) float64 {
+	for i := range m.gauges {
+		if g := &m.gauges[i]; g.term.Op == petri.OpX {
+			into[i] = float64(m.slots[g.term.Transition].fired)
+		} else {
+			into[i] = g.area + g.value*m.now.since(g.since)
+		}
+	}
+	return m.now.since(clock{})
+}

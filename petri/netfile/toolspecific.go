@@ -1,0 +1,102 @@
+package netfile
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/quorate/quorate/petri"
+)
+
+// The toolspecific elements in which WritePNML keeps what standard PNML lacks.
+const (
+	toolName    = "quorate"
+	toolVersion = "1"
+)
+
+// own returns e's toolspecific element of this tool, or nil.
+func own(e *element) *element {
+	for _, tool := range e.all("toolspecific") {
+		if tool.attr("tool") == toolName {
+			return tool
+		}
+	}
+	return nil
+}
+
+// checkOwn refuses a toolspecific element that says more than is understood.
+func (n *pnmlNet) checkOwn(tool *element, known ...string) {
+	if tool == nil {
+		return
+	}
+	if version := tool.attr("version"); version != toolVersion {
+		n.fail(tool, "version %q of %s's PNML is not supported: only %s is", clip(version), toolName, toolVersion)
+	}
+	for _, e := range tool.children {
+		if !slices.Contains(known, e.name) {
+			n.fail(e, "unknown element <%s>: there are %s", clip(e.name), list(known))
+		}
+	}
+}
+
+func (n *pnmlNet) ownExpr(e *element, parse func(string) (petri.Expr, error)) petri.Expr {
+	if e == nil {
+		return petri.Expr{}
+	}
+	x, err := parse(e.label())
+	if err != nil {
+		n.failToParse(e, "<"+e.name+">", e.label(), err)
+	}
+	return x
+}
+
+func (n *pnmlNet) readOwnNet() {
+	tool := own(n.root)
+	n.checkOwn(tool, "timeUnit", "reference", "measure")
+	n.Net.Untimed = tool == nil && !slices.ContainsFunc(n.transitions, func(e *element) bool { return own(e) != nil })
+	if tool != nil {
+		n.Title = n.root.child("name").label()
+	}
+	if e := tool.child("timeUnit"); e != nil {
+		var err error
+		if n.Scope.TimeUnit, err = petri.ParseTimeUnit(e.label()); err != nil {
+			n.fail(e, "%v", err)
+		}
+	}
+	if e := tool.child("reference"); e != nil {
+		if t, ok := n.Scope.Transitions[e.label()]; ok {
+			n.Reference = n.Net.Transitions[t].Name
+		} else {
+			n.fail(e, "the reference %q is not a transition of the net", clip(e.label()))
+		}
+	}
+	for _, e := range tool.all("measure") {
+		name := e.attr("name")
+		if _, twice := n.lines[[2]string{"measures", name}]; twice || name == "" {
+			n.fail(e, "each measure needs a name of its own")
+		}
+		n.lines[[2]string{"measures", name}] = e.line
+		n.Measures = append(n.Measures, petri.Measure{Name: name, Expr: n.ownExpr(e, n.Scope.ParseMeasure)})
+	}
+}
+
+func (n *pnmlNet) readOwnTransition(e *element, t *petri.Transition) {
+	tool := own(e)
+	n.checkOwn(tool, "rate", "servers", "weight", "priority", "guard")
+	t.Rate = n.ownExpr(tool.child("rate"), n.Scope.Parse)
+	t.Weight = n.ownExpr(tool.child("weight"), n.Scope.Parse)
+	t.Guard = n.ownExpr(tool.child("guard"), n.Scope.Parse)
+	if !t.Immediate() {
+		t.Priority = 0
+	}
+	if label := tool.child("priority"); label != nil {
+		var err error
+		if t.Priority, err = strconv.Atoi(label.label()); err != nil {
+			n.fail(label, "the priority of %s is %q: write a whole number", clip(t.Name), clip(label.label()))
+		}
+	}
+	if label, what := tool.child("servers"), "the number of servers of "+clip(t.Name); label.label() == "inf" {
+		t.Servers = petri.InfiniteServers
+	} else {
+		t.Servers = n.whole(label, what, n.number(label, what), 1, 0)
+	}
+}
