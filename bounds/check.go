@@ -13,8 +13,9 @@ import (
 // A checker gathers the problems of one fault.
 type checker struct {
 	*structure
-	fault *Fault
-	errs  []error
+	fault   *Fault
+	errs    []error
+	reaches map[int]int // the results of reach so far
 }
 
 func (k *checker) fail(key, format string, args ...any) {

@@ -31,7 +31,7 @@ func Compose(net *petri.Net, faults []Fault) (*petri.Net, error) {
 	c := newComposer(net)
 	var errs []error
 	for i := range faults {
-		k := &checker{structure: s, fault: &faults[i]}
+		k := &checker{structure: s, fault: &faults[i], reaches: map[int]int{}}
 		if k.checkFields(faults[:i]); k.errs == nil {
 			if r := k.findRoutes(); k.errs == nil {
 				c.wrap(k, r)

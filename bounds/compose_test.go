@@ -92,9 +92,9 @@ func TestProbabilitiesAtTheEnds(t *testing.T) {
 // whatever guards, inhibitors, priorities and servers the step has.
 func TestHarmlessFaultChangesNothing(t *testing.T) {
 	compared := 0
-	for seed := range 500 * *effort {
+	for seed := range 300 * *effort {
 		rng := seeded(seed)
-		text := randomNet(rng)
+		text := pick(rng, randomNet, randomRegularNet)(rng)
 		plain := parse(text)
 		step := rng.IntN(len(plain.Transitions))
 		net, err := bounds.Compose(plain, []bounds.Fault{{

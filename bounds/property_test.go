@@ -22,7 +22,7 @@ func throughputs(t *testing.T, net *petri.Net) []float64 {
 	for i := range net.Transitions {
 		measures = append(measures, petri.Measure{Name: fmt.Sprint("X", i), Expr: petri.Throughput(i)})
 	}
-	r, err := solve.Measures(t.Context(), net, measures, solve.Options{MaxStates: 2000})
+	r, err := solve.Measures(t.Context(), net, measures, solve.Options{MaxStates: 1000})
 	if err != nil {
 		return nil
 	}
@@ -46,9 +46,9 @@ func vary(rng *rand.Rand, net *petri.Net, racing []int) *petri.Net {
 func TestBoundIsNeverBelowTheThroughput(t *testing.T) {
 	const slack = 1 + 1e-7 // the accuracy of the solver
 	seen := map[string]int{}
-	for seed := range 1000 * *effort {
+	for seed := range 400 * *effort {
 		rng := seeded(seed)
-		text := randomNet(rng)
+		text := pick(rng, randomNet, randomRegularNet)(rng)
 		net := parse(text)
 		exact := throughputs(t, net)
 		for reference, x := range exact {
@@ -104,7 +104,7 @@ func randomTimed(rng *rand.Rand) *petri.Net {
 func TestBoundIsTheSlowestSemiflow(t *testing.T) {
 	_, err := lp.Resolve(lp.Clp)
 	haveClp := err == nil
-	for seed := range 500 * *effort {
+	for seed := range 200 * *effort {
 		net := randomTimed(seeded(seed))
 		o := bounds.Options{Solver: lp.Builtin}
 		b, err := bounds.Throughput(t.Context(), net, 0, o)

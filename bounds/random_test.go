@@ -96,6 +96,46 @@ func randomCondition(rng *rand.Rand, anyPlace func() string) string {
 	return ""
 }
 
+// randomRegularNet returns the text of a process with fixed visit ratios: races
+// and choices in equal conflict, forks, resources and borrowed places.
+func randomRegularNet(rng *rand.Rand) string {
+	var text strings.Builder
+	size := 2 + rng.IntN(4)
+	fmt.Fprintf(&text, "s0=%d r=%d lock=1\n", 1+rng.IntN(3), 1+rng.IntN(2))
+	count := 0
+	add := func(in, out, options string) {
+		fmt.Fprintf(&text, "T%d: %s -> %s ; %s\n", count, in, out, options)
+		count++
+	}
+	rate := func() string { return "rate=" + pick(rng, "0.1", "0.5", "1", "2", "7") }
+	for i := range size {
+		from, to := fmt.Sprint("s", i), fmt.Sprint("s", (i+1)%size)
+		a, b, borrowed := from+"a", from+"b", pick(rng, "", "", " lock")
+		condition := randomCondition(rng, func() string { return pick(rng, "r", "lock") })
+		switch rng.IntN(5) {
+		case 0:
+			add(from+" r", a, "")
+			add(a, to+" r", rate()+condition)
+		case 1:
+			add(from, a+" "+b+"*2", rate())
+			add(a, a+"x", rate()+condition)
+			add(b, b+"x", rate())
+			add(a+"x "+b+"x*2", to, "")
+		default:
+			timed := i == 0 || rng.IntN(3) > 0
+			for range 1 + rng.IntN(3) {
+				timing := rate()
+				if !timed {
+					timing = strings.Replace(timing, "rate", "weight", 1)
+				}
+				add(from+borrowed, to+borrowed, timing+condition)
+				to = fmt.Sprint("s", rng.IntN(size))
+			}
+		}
+	}
+	return text.String()
+}
+
 // randomIncidence returns the text of an untimed net with arbitrary arcs.
 func randomIncidence(rng *rand.Rand, places, transitions int) string {
 	var text strings.Builder

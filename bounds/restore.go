@@ -46,8 +46,14 @@ func Restore(ctx context.Context, net *petri.Net, reference int, target float64,
 	}
 	r := Restoration{Marking: net.Initial(), Reached: true}
 	growing := markedPlaces(r.Marking)
-	var limits []Limit
 	var ceiling Limit // the one that no token raises
+	if l := a.limit(a.busiest(a.flows.fixed), a.flows.fixed, r.Marking); l.Throughput < target*(1-targetTolerance) {
+		ceiling, target, r.Reached = l, l.Throughput, false
+	}
+	limits, err := a.closedLimitsBelow(ctx, target)
+	if err != nil {
+		return Restoration{}, err
+	}
 	for range maxRestoreSteps {
 		if r.Bound, err = a.bound(ctx, r.Marking); err != nil {
 			return Restoration{}, err
@@ -77,6 +83,31 @@ func Restore(ctx context.Context, net *petri.Net, reference int, target float64,
 		}
 	}
 	return Restoration{}, petri.Limitf("the bound is not restored after removing %d bottlenecks", maxRestoreSteps)
+}
+
+// closedLimitsBelow returns the limits below the target that the cone shows at
+// once: in a process net, one for each resource that is short. Starting from
+// them saves finding each as a bottleneck in turn.
+func (a *analysis) closedLimitsBelow(ctx context.Context, target float64) ([]Limit, error) {
+	m := a.net.Initial()
+	waiters, wait := a.waiters(a.flows.fixed)
+	work, tokens, right := a.cone.evaluate(wait, asFloats(m))
+	scratch := make([]int64, a.cone.size())
+	var limits []Limit
+	for _, index := range a.cone.closed {
+		if tokens[index] == 0 || !(tokens[index] < target*work[index]) {
+			continue
+		}
+		y, _, err := a.cone.expand([]term{{index, 1}}, right, scratch)
+		if err != nil {
+			return nil, err
+		}
+		if ctx.Err() != nil {
+			return nil, interrupted(ctx)
+		}
+		limits = append(limits, a.limit(semiflowLoad(y, waiters), a.flows.fixed, m))
+	}
+	return limits, nil
 }
 
 // fewestTokens returns the least marking, above the initial one in the growing

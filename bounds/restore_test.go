@@ -48,7 +48,7 @@ func TestRestoreOutOfReach(t *testing.T) {
 func TestRestoreAddsNoSpareToken(t *testing.T) {
 	for seed := range 200 * *effort {
 		rng := seeded(seed)
-		net := parse(randomNet(rng))
+		net := parse(pick(rng, randomNet, randomRegularNet)(rng))
 		before, err := bounds.Throughput(t.Context(), net, 0, bounds.Options{})
 		if err != nil || math.IsInf(before.Throughput, 1) {
 			continue

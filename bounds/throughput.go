@@ -205,23 +205,37 @@ func (a *analysis) limit(l load, visits []float64, m petri.Marking) Limit {
 // tightest returns the load that limits the throughput most, for given visit ratios.
 func (a *analysis) tightest(ctx context.Context, visits []float64, m petri.Marking) (load, error) {
 	waiters, wait := a.waiters(visits)
-	tokens := make([]float64, len(m))
-	for p := range m {
-		if tokens[p] = float64(m[p]); math.IsInf(wait[p], 0) {
-			return load{}, petri.Limitf("tokens wait in %s for more than 1e308 time units", a.net.Places[p].Name)
-		}
+	if p := slices.Index(wait, math.Inf(1)); p >= 0 {
+		return load{}, petri.Limitf("tokens wait in %s for more than 1e308 time units", a.net.Places[p].Name)
 	}
-	y, err := a.cone.heaviest(ctx, wait, tokens, a.solver)
+	y, err := a.cone.heaviest(ctx, wait, asFloats(m), a.solver)
 	if err != nil {
 		return load{}, err
 	}
-	best := semiflowLoad(y, waiters)
-	least := a.limit(best, visits, m).Throughput
+	semiflow, busiest := semiflowLoad(y, waiters), a.busiest(visits)
+	if a.limit(busiest, visits, m).Throughput < a.limit(semiflow, visits, m).Throughput*(1-tieTolerance) {
+		return busiest, nil
+	}
+	return semiflow, nil
+}
+
+// busiest returns the load of the transition that runs out of servers first, or
+// an empty one if none can.
+func (a *analysis) busiest(visits []float64) load {
+	best, least := load{Transition: -1}, math.Inf(1)
 	for t, mean := range a.means {
 		count := float64(servers(&a.net.Transitions[t]))
 		if work := visits[t] * mean; work > 0 && count != petri.InfiniteServers && count/work < least*(1-tieTolerance) {
 			best, least = load{Demand: []Weighted{{t, 1}}, Servers: count, Transition: t}, count/work
 		}
 	}
-	return best, nil
+	return best
+}
+
+func asFloats(m petri.Marking) []float64 {
+	tokens := make([]float64, len(m))
+	for p := range m {
+		tokens[p] = float64(m[p])
+	}
+	return tokens
 }
