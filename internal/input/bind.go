@@ -46,6 +46,9 @@ func (b *binder) model(r request) *Model {
 }
 
 func (b *binder) readTOML(m *Model, r request) {
+	if doubt := b.source.doubt; doubt != nil {
+		b.warnings = append(b.warnings, problem{Problem: *doubt})
+	}
 	top := b.section(b.source.root, topKeys)
 	m.Title = b.text(top.get("title"))
 	m.TimeUnit, b.declaresUnit = b.timeUnit(top.get("time_unit"), time.Second), top.has("time_unit")

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"math"
 	"slices"
 	"strings"
 )
@@ -57,7 +58,7 @@ func homeOf(key string) string {
 
 // Limits on the entries of a section, well above any real file.
 const (
-	maxNodes   = 200_000 // places, and transitions
+	maxNodes   = math.MaxInt // places and transitions: the parser's limit on any table is enough
 	maxParams  = 100_000
 	maxEntries = 10_000 // measures, servers, tiers and speedups, and the items of a choice
 	maxFaults  = 1_000

@@ -28,12 +28,16 @@ func TestLimits(t *testing.T) {
 		t.Errorf("an endless input gives %v", err)
 	}
 	for want, text := range map[string]string{
-		"nested deeper":   "a = " + strings.Repeat("[", 1e6),
-		"dotted keys":     strings.Repeat("a.", 1e6) + "a = 1",
-		"keys and values": "a = [" + strings.Repeat("1,", 3e6) + "]",
-		"operators":       `a = "` + strings.Repeat("1+", 2e6) + `1"`,
-		"entries":         "[faults]\n" + lines(maxFaults+1, "f%d = %d"),
-		"chain":           "[params]\n" + lines(maxParamChain+5, `p%d = "p%d"`),
+		"nested deeper":  "a = " + strings.Repeat("[", 1e6),
+		"dotted keys":    strings.Repeat("a.", 1e6) + "a = 1",
+		"one list":       "a = [" + strings.Repeat("1,", 1e6) + "]",
+		"values":         strings.Repeat("a=1\n", 2e6),
+		"operators":      `a = "` + strings.Repeat("1+", 2e6) + `1"`,
+		"entries":        "[faults]\n" + lines(maxFaults+1, "f%d = %d"),
+		"200000 entries": "[places]\n" + lines(200_001, "p%d = %d"),
+		"larger than":    "#" + strings.Repeat("\x80", maxFileBytes/2),
+		"written out":    "places.a = 1\n[measures]\nm0 = 'E(a)'\n" + lines(14, "m%[2]d = 'm%[1]d + m%[1]d'") + lines(100, "k%d = 'm14 + %d'"),
+		"chain":          "[params]\n" + lines(maxParamChain+5, `p%d = "p%d"`),
 	} {
 		if _, err := load(text, Options{}); !errors.Is(err, petri.ErrLimit) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %.200v, want a limit on %s", err, want)

@@ -15,13 +15,19 @@ type measureList struct {
 	scope    *scope
 	measures []petri.Measure
 	faulty   map[string]bool
+	// lengths holds the length of each measure's text with those that it uses written out, and total their sum.
+	lengths map[string]int
+	total   int
 }
+
+// maxMeasureBytes bounds the measures written out in full. Each that uses another twice doubles.
+const maxMeasureBytes = 4 << 20
 
 func (b *binder) newMeasureList() *measureList {
 	s := b.marking.Scope
 	s.Params = make(map[string]petri.Expr, len(s.Params))
 	maps.Copy(s.Params, b.marking.Params)
-	return &measureList{binder: b, scope: newScope(s), faulty: map[string]bool{}}
+	return &measureList{binder: b, scope: newScope(s), faulty: map[string]bool{}, lengths: map[string]int{}}
 }
 
 // read returns the measure that v holds, or the zero Expr.
@@ -29,9 +35,19 @@ func (l *measureList) read(v *value) petri.Expr {
 	if v.Kind != document.Number && !l.is(v, document.String, `an expression in quotes, such as "P(up < 2)"`) {
 		return petri.Expr{}
 	}
+	names, length := petri.Names(v.Text), len(v.Text)
 	usesLost := func(name string) bool { return l.faulty[name] || l.isLost(name) }
-	if l.full() || l.faults > 0 && slices.ContainsFunc(petri.Names(v.Text), usesLost) {
+	if l.full() || l.total > maxMeasureBytes || slices.ContainsFunc(names, usesLost) {
 		l.faults++
+		return petri.Expr{}
+	}
+	for _, name := range names {
+		if !l.knows(name) {
+			length = min(length+l.lengths[name], maxMeasureBytes+1)
+		}
+	}
+	if l.lengths[v.Key], l.total = length, l.total+length; l.total > maxMeasureBytes {
+		l.failLimit(v, "written out in full, the measures are longer than the limit of %d MiB", maxMeasureBytes>>20)
 		return petri.Expr{}
 	}
 	return l.parseText(v, l.scope, l.scope.ParseMeasure)

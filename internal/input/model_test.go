@@ -43,7 +43,7 @@ func TestUntidySpellings(t *testing.T) {
 		{`"majority"`, `"Majority "`}, {`"majority"`, `['MAJORITY']`}, {`["small"]`, `"small"`}, {`["small"]`, "[\n'small', # ours\n]"},
 		{`[tiers.store]`, `[ TIERS . "store" ]`}, {`mttf`, `MTTF`}, {`count = { max = 9 }`, `Count.Max = 9`},
 		{`reads = 0.9`, "\treads\u00a0=\u200b 0.9\u00a0# it's \"so\x01"}, {`[targets]`, "[targets]\nverify = False"},
-		{`load = "6000/s"`, "load = \"2 * half\"\nhalf = \"3000/s\""},
+		{`title`, "```toml\ntitle"}, {`load = "6000/s"`, "load = \"2 * half\"\nhalf = \"3000/s\""},
 	} {
 		checkSamplePlan(t, pair[1], edit(t, samplePlan, pair[0], pair[1]))
 	}

@@ -59,7 +59,7 @@ func (b *binder) enterNet(net *petri.Net) {
 
 // serverCount reads the servers of a transition. It is 0 if v is not given.
 func (b *binder) serverCount(v *value) int {
-	if v != nil && b.params.byName[v.Text] == nil && slices.Contains([]string{"infinite", "infinity", "∞"}, keywordOf(v.Text)) {
+	if v != nil && v.Kind == document.String && b.params.byName[v.Text] == nil && slices.Contains([]string{"infinite", "infinity", "∞"}, keywordOf(v.Text)) {
 		return petri.InfiniteServers
 	}
 	x, ok := b.parse(v, b.constants).Constant()

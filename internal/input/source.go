@@ -6,6 +6,7 @@
 package input
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -23,17 +24,18 @@ import (
 	"github.com/quorate/quorate/petri/netfile"
 )
 
-// maxFileBytes has room for a net of 200,000 transitions, and ends an endless input quickly.
+// maxFileBytes has room for a net of 100,000 transitions in TOML, and ends an endless input quickly.
 const maxFileBytes = 32 << 20
 
 // A Source is a parsed file. It is safe for concurrent use.
 type Source struct {
-	name string // for messages
-	path string // empty for standard input
-	fsys fs.FS  // nil for the operating system's files
-	text string
-	root *document.Value // of a TOML file
-	xml  []byte          // of another tool's file
+	name  string // for messages
+	path  string // empty for standard input
+	fsys  fs.FS  // nil for the operating system's files
+	text  string
+	doubt *document.Problem // about its encoding
+	root  *document.Value   // of a TOML file
+	xml   []byte            // of another tool's file
 
 	mu   sync.Mutex
 	nets map[string]*Source // the files that its tiers name, by path
@@ -72,15 +74,34 @@ func fileError(name string, err error) error {
 	return fmt.Errorf("cannot read %s: %w", name, err)
 }
 
+// readLimited reads all of r, in pieces that are joined only if they are within the limit.
+func readLimited(name string, r io.Reader) ([]byte, error) {
+	const pieceBytes = 1 << 20
+	var pieces [][]byte
+	for size := 0; size <= maxFileBytes; size += pieceBytes {
+		piece, err := io.ReadAll(io.LimitReader(r, min(pieceBytes, maxFileBytes+1-int64(size))))
+		if err != nil {
+			return nil, fileError(name, err)
+		}
+		if pieces = append(pieces, piece); len(piece) < pieceBytes && size+len(piece) <= maxFileBytes {
+			return bytes.Join(pieces, nil), nil
+		}
+	}
+	return nil, tooLarge(name)
+}
+
+func tooLarge(name string) error {
+	return petri.Limitf("%s: the file is larger than the limit of %d MiB", name, maxFileBytes>>20)
+}
+
 func read(s *Source, r io.Reader) (*Source, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxFileBytes+1))
+	data, err := readLimited(s.name, r)
 	if err != nil {
-		return nil, fileError(s.name, err)
+		return nil, err
 	}
-	if len(data) > maxFileBytes {
-		return nil, petri.Limitf("%s: the file is larger than the limit of %d MiB", s.name, maxFileBytes>>20)
-	}
-	if s.text, err = document.Decode(data); err != nil {
+	if s.text, s.doubt, err = document.Decode(data, maxFileBytes); errors.Is(err, document.ErrTooLong) {
+		return nil, tooLarge(s.name)
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.name, err)
 	}
 	if netfile.Recognize(data) {
@@ -102,6 +123,9 @@ func (s *Source) syntaxErrors(problems []document.Problem) error {
 	b := newBinder(s)
 	for _, p := range problems {
 		b.problems = append(b.problems, problem{Problem: p})
+	}
+	if s.doubt != nil {
+		b.problems = append(b.problems, problem{Problem: *s.doubt})
 	}
 	if s.root != nil {
 		b.model(request{})

@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/quorate/quorate/internal/input/document"
 	"github.com/quorate/quorate/petri"
 )
@@ -73,11 +75,23 @@ func (b *binder) parseText(v *value, s *scope, parse func(string) (petri.Expr, e
 		return petri.Expr{}
 	}
 	e, err := parse(v.Text)
-	if err != nil {
-		b.failValue(v, "%v%s", err, b.explainPlace(v, s))
+	if err == nil {
+		return e
 	}
+	if plain := plainCharacters(v.Text); plain != v.Text {
+		if _, stillWrong := parse(plain); stillWrong == nil {
+			b.fail(v, "this has a long dash or full-width characters: write %s", quote(plain))
+			return e
+		}
+	}
+	b.failValue(v, "%v%s", err, b.explainPlace(v, s))
 	return e
 }
+
+var dashes = strings.NewReplacer("–", "-", "—", "-", "‑", "-", "‐", "-")
+
+// plainCharacters replaces what a word processor or an Asian keyboard makes of ASCII.
+func plainCharacters(text string) string { return dashes.Replace(width.Fold.String(text)) }
 
 // failValue is fail for a fault that may come from the params that v uses, which it shows.
 func (b *binder) failValue(v *value, format string, args ...any) {
@@ -250,7 +264,7 @@ var wordJoiner = strings.NewReplacer("-", "", "_", "", " ", "", "/", "")
 
 // keywordOf returns text in the form in which keywords are compared.
 func keywordOf(text string) string {
-	word := wordJoiner.Replace(strings.ToLower(strings.TrimSpace(text)))
+	word := wordJoiner.Replace(strings.ToLower(strings.TrimSpace(plainCharacters(text))))
 	switch word {
 	case "reinitialization":
 		return "reinitialisation"
@@ -323,7 +337,7 @@ func (b *binder) timeUnit(v *value, otherwise time.Duration) time.Duration {
 	if !b.is(v, document.String, `a unit in quotes, such as "h"`) {
 		return otherwise
 	}
-	unit, err := petri.ParseTimeUnit(v.Text)
+	unit, err := petri.ParseTimeUnit(plainCharacters(v.Text))
 	if err != nil {
 		b.fail(v, "%v", err)
 		return otherwise

@@ -12,26 +12,55 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// ErrTooLong means that a text is past the length that the caller allows.
+var ErrTooLong = errors.New("the text is too long")
+
 // Decode returns a file's text as UTF-8 with \n line ends. It takes UTF-8, UTF-16
 // and UTF-32, with or without a byte-order mark, and reads any byte that is not
-// UTF-8 as Windows-1252.
-func Decode(data []byte) (string, error) {
+// UTF-8 as Windows-1252. The doubt is not nil if that looks like a wrong guess.
+// A text of more than most bytes gives ErrTooLong.
+func Decode(data []byte, most int) (text string, doubt *Problem, err error) {
 	if wide := wideEncoding(data); wide != nil {
-		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return "", err
+			return "", nil, err
 		}
 	}
 	const endOfFile = "\x1a" // as DOS programs mark it
 	data = bytes.TrimSuffix(data, []byte(endOfFile))
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("this is not a text file: save it as plain text, in UTF-8")
+		return "", nil, errors.New("this is not a text file: save it as plain text, in UTF-8")
 	}
-	text := strings.TrimLeft(asUTF8(data), "\ufeff")
+	if text = asUTF8(data, most); len(text) > most {
+		return "", nil, ErrTooLong
+	}
+	text = strings.TrimLeft(text, "\ufeff")
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	return text, nil
+	if !utf8.Valid(data) {
+		doubt = doubtCodePage(text)
+	}
+	return text, doubt, nil
+}
+
+// doubtCodePage finds the first run of accents and signs that is too long for a
+// Western language. Cyrillic, Greek and Asian code pages give such runs.
+func doubtCodePage(text string) *Problem {
+	const longestRun = 3
+	line, run := 1, 0
+	for _, r := range text {
+		switch {
+		case r == '\n':
+			line, run = line+1, 0
+		case r < utf8.RuneSelf:
+			run = 0
+		case run == longestRun || r == utf8.RuneError:
+			return &Problem{Line: line, Message: "the file is not UTF-8 and was read as Windows-1252, but this line looks like another code page: save it as UTF-8"}
+		default:
+			run++
+		}
+	}
+	return nil
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero
@@ -56,13 +85,13 @@ func wideEncoding(data []byte) encoding.Encoding {
 }
 
 // asUTF8 decides byte by byte, since a file edited in two programs may mix both encodings.
-func asUTF8(data []byte) string {
+func asUTF8(data []byte, most int) string {
 	if utf8.Valid(data) {
 		return string(data)
 	}
 	var text strings.Builder
-	text.Grow(len(data))
-	for len(data) > 0 {
+	text.Grow(min(utf8.UTFMax*len(data), most+utf8.UTFMax))
+	for len(data) > 0 && text.Len() <= most {
 		r, size := utf8.DecodeRune(data)
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(data[0])

@@ -24,19 +24,17 @@ type Problem struct {
 // read, since what it lacks would then be mistaken for further faults.
 func Parse(text string) (*Value, []Problem) {
 	data := []byte(text)
-	statements, limit := split(data)
-	if limit != nil {
+	if limit := split(data, func(statement) {}); limit != nil {
 		return nil, []Problem{*limit}
 	}
 	root := &Value{Kind: Table}
 	p := parser{root: root, table: root}
-	for _, s := range statements {
-		if len(p.problems) >= maxProblems {
-			return nil, p.problems
+	split(data, func(s statement) {
+		if !p.stopped {
+			p.statement(data[s.start:s.end:s.end], s.line)
 		}
-		p.statement(data[s.start:s.end:s.end], s.line)
-	}
-	if p.incomplete {
+	})
+	if p.incomplete || p.stopped {
 		return nil, p.problems
 	}
 	return root, p.problems
@@ -46,7 +44,8 @@ type parser struct {
 	toml        unstable.Parser
 	root, table *Value // table is that of the last header
 	problems    []Problem
-	incomplete  bool
+	incomplete  bool // a key is lost
+	stopped     bool // at a limit, or after maxProblems
 
 	text           []byte // of the statement
 	line, lineFrom int    // line is that of text[lineFrom]
@@ -93,8 +92,17 @@ func (p *parser) lineAt(offset int) int {
 }
 
 func (p *parser) fail(line int, path []string, format string, args ...any) {
-	if len(p.problems) < maxProblems {
+	if !p.stopped {
 		p.problems = append(p.problems, Problem{Line: line, Path: path, Message: fmt.Sprintf(format, args...)})
+		p.stopped = len(p.problems) >= maxProblems
+	}
+}
+
+// addKey adds an item to a table, and stops the parser if that is one too many.
+func (p *parser) addKey(table, item *Value) {
+	if table.add(item); len(table.Items) > maxKeys && !p.stopped {
+		message := fmt.Sprintf("the table has more than the limit of %d entries", maxKeys)
+		p.problems, p.stopped = []Problem{{Line: item.Line, Path: table.Path(), Message: message, Limit: true}}, true
 	}
 }
 
@@ -107,7 +115,7 @@ func (p *parser) header(keys []string) {
 		next := table.Get(key)
 		if next == nil {
 			next = &Value{Kind: Table, Key: key, Line: p.line}
-			table.add(next)
+			p.addKey(table, next)
 		}
 		if next.Kind != Table || next.origin == inline || i == len(keys)-1 && next.origin != implied {
 			p.duplicate(p.line, next)
@@ -139,7 +147,7 @@ func (p *parser) insert(table *Value, keys []string, line int) *Value {
 			if !last {
 				next.Kind, next.origin = Table, dotted
 			}
-			table.add(next)
+			p.addKey(table, next)
 		case last || next.Kind != Table || next.origin == headed || next.origin == inline:
 			p.duplicate(line, next)
 			return nil

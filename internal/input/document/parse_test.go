@@ -76,7 +76,7 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, err := Decode(data)
+		text, _, err := Decode(data, 1<<20)
 		if err != nil {
 			return
 		}

@@ -55,8 +55,6 @@ func (s slip) explainKey() string {
 		return "a comment starts with #"
 	case strings.HasPrefix(line, "{"):
 		return "this looks like JSON: write TOML, with one key = value a line"
-	case strings.HasPrefix(line, "```"):
-		return "this line is Markdown: remove it"
 	case strings.ContainsAny(key, curlyQuotes):
 		return curlyAdvice
 	case assigns && key == "":

@@ -8,15 +8,21 @@ import (
 	"unicode/utf8"
 )
 
-// Limits that are checked before anything is built, so that a refusal is cheap.
+// Limits. All but maxKeys are checked before anything is built, so that a refusal is cheap.
 const (
 	// maxNesting bounds brackets within brackets, and the parts of a dotted key. The format needs 5.
 	maxNesting = 32
-	// maxItems bounds the keys and values. A net of 100,000 transitions has about a million.
-	maxItems = 2_000_000
+	// maxValues bounds the tree, at some 100 bytes a value. A transition and its place have about 7.
+	maxValues = 1_000_000
+	// maxStatementValues bounds one statement, which the TOML parser holds whole.
+	maxStatementValues = 250_000
+	// maxKeys bounds one table, and so the places and the transitions of a net.
+	maxKeys = 200_000
 	// maxOperators bounds the operators in all strings, each of which costs some 200 bytes once parsed.
-	maxOperators = 1_000_000
+	maxOperators = 500_000
 )
+
+const markdownFence = "```"
 
 // A statement is a header or a key with its value: one line, or more while a
 // bracket or a long string is open.
@@ -27,35 +33,43 @@ type statement struct {
 
 // A splitter cuts a text into statements, so that a fault in one does not hide
 // the others. On the way it checks the limits, and mends in place what is not
-// TOML but has only one meaning: exotic spaces, and True, FALSE or Inf.
+// TOML but has only one meaning: exotic spaces, the fences of a Markdown block,
+// and True, FALSE or Inf.
 type splitter struct {
-	text             []byte
-	pos, line        int
-	depth, dots      int
-	items, operators int
-	last             byte // the last character that was not a space
-	open             statement
-	statements       []statement
+	text      []byte
+	pos, line int
+	last      byte   // the last character that was not a space
+	brackets  []byte // those that are open
+	inValue   bool   // as opposed to a key
+	dots      int    // in this key
+
+	values, operators int // so far
+	open              statement
+	valuesBefore      int // the open statement
+	each              func(statement)
 }
 
-func split(text []byte) ([]statement, *Problem) {
-	s := splitter{text: text, line: 1}
+// split calls each for every statement, until it returns the limit that text is past.
+func split(text []byte, each func(statement)) *Problem {
+	s := splitter{text: text, line: 1, each: each}
 	for s.pos < len(text) {
 		s.step()
 		if message := s.pastLimit(); message != "" {
-			return nil, &Problem{Line: s.line, Message: message, Limit: true}
+			return &Problem{Line: s.line, Message: message, Limit: true}
 		}
 	}
 	s.closeStatement()
-	return s.statements, nil
+	return nil
 }
 
 func (s *splitter) pastLimit() string {
 	switch {
-	case s.depth > maxNesting || s.dots > maxNesting:
+	case len(s.brackets) > maxNesting || s.dots > maxNesting:
 		return fmt.Sprintf("lists, tables or dotted keys are nested deeper than the limit of %d levels: is a closing bracket missing?", maxNesting)
-	case s.items > maxItems:
-		return fmt.Sprintf("the file has more than the limit of %d keys and values", maxItems)
+	case s.values > maxValues:
+		return fmt.Sprintf("the file has more than the limit of %d values", maxValues)
+	case s.values-s.valuesBefore > maxStatementValues:
+		return fmt.Sprintf("one list or inline table has more than the limit of %d values", maxStatementValues)
 	case s.operators > maxOperators:
 		return fmt.Sprintf("the file's expressions have more than the limit of %d operators", maxOperators)
 	}
@@ -65,19 +79,19 @@ func (s *splitter) pastLimit() string {
 func (s *splitter) step() {
 	switch c := s.text[s.pos]; {
 	case c == '\n':
-		if s.depth == 0 {
+		if len(s.brackets) == 0 {
 			s.closeStatement()
 		}
 		s.pos, s.line, s.dots = s.pos+1, s.line+1, 0
 	case c == ' ' || c == '\t':
 		s.pos++
-	case c == '#':
+	case c == '#', s.open.line == 0 && bytes.HasPrefix(s.text[s.pos:], []byte(markdownFence)):
 		s.blankComment()
 	case c >= utf8.RuneSelf && s.blankSpace():
 	default:
 		if s.open.line == 0 {
 			s.open = statement{start: s.pos, line: s.line}
-			s.items++
+			s.values++
 		}
 		s.token(c)
 		s.last = c
@@ -93,16 +107,18 @@ func (s *splitter) token(c byte) {
 		s.word()
 		return
 	case c == '[' || c == '{':
-		s.depth++
-		s.items++
+		s.brackets, s.inValue = append(s.brackets, c), s.inValue && c == '['
+		s.values++
 	case c == ']' || c == '}':
-		s.depth = max(s.depth-1, 0)
-	case c == '.':
+		s.brackets = s.brackets[:max(len(s.brackets)-1, 0)]
+	case c == '.' && !s.inValue:
 		s.dots++
-		s.items++
-	case c == ',' || c == '=':
-		s.dots = 0
-		s.items++
+		s.values++
+	case c == '=':
+		s.inValue, s.dots = true, 0
+	case c == ',':
+		s.inValue = bytes.HasSuffix(s.brackets, []byte("["))
+		s.values++
 	}
 	s.pos++
 }
@@ -110,9 +126,9 @@ func (s *splitter) token(c byte) {
 func (s *splitter) closeStatement() {
 	if s.open.line != 0 {
 		s.open.end = s.pos
-		s.statements = append(s.statements, s.open)
+		s.each(s.open)
 	}
-	s.open = statement{}
+	s.open, s.inValue, s.valuesBefore = statement{}, false, s.values
 }
 
 // blankComment removes a comment, so that no character in it can be a fault.
@@ -157,7 +173,7 @@ func (s *splitter) quoted(quote byte) {
 	for s.pos += len(closing); s.pos < len(s.text); s.pos++ {
 		switch c := s.text[s.pos]; {
 		case c == '\n' && !long:
-			s.depth = 0
+			s.brackets = s.brackets[:0]
 			return
 		case c == '\n':
 			s.line++
