@@ -1,6 +1,9 @@
 package lp
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // leastGain keeps the product of two expected gains informative when one is zero.
 const leastGain = 1e-9
@@ -10,6 +13,7 @@ const leastGain = 1e-9
 type branch struct {
 	span
 	lower, upper float64
+	shifts       []int // it does the same to the spans this far away
 
 	subject  int     // the set or variable, as an index of tree.history
 	side     int     // 0 towards lower values and cheaper members, 1 the other way
@@ -17,8 +21,13 @@ type branch struct {
 }
 
 // apply narrows the bounds, and reports whether they leave any room.
-func (b branch) apply(lower, upper []float64) bool {
-	for j := b.first; j < b.end; j++ {
+func (b *branch) apply(lower, upper []float64) bool {
+	return b.applyAt(0, lower, upper) &&
+		!slices.ContainsFunc(b.shifts, func(shift int) bool { return !b.applyAt(shift, lower, upper) })
+}
+
+func (b *branch) applyAt(shift int, lower, upper []float64) bool {
+	for j := b.first + shift; j < b.end+shift; j++ {
 		if b.lower > upper[j] || b.upper < lower[j] {
 			return false
 		}
@@ -100,8 +109,8 @@ func (t *tree) split(j int) (down, up branch) {
 	}
 	x, one, subject := t.value(j), span{j, j + 1}, len(t.reduced.sets)+j-t.reduced.members
 	floor := math.Floor(x)
-	return branch{one, math.Inf(-1), floor, subject, 0, x - floor},
-		branch{one, floor + 1, math.Inf(1), subject, 1, floor + 1 - x}
+	return branch{one, math.Inf(-1), floor, nil, subject, 0, x - floor},
+		branch{one, floor + 1, math.Inf(1), nil, subject, 1, floor + 1 - x}
 }
 
 // splitSet divides a set at the relaxation's mean member.
@@ -128,5 +137,5 @@ func (t *tree) splitSet(k int) (down, up branch) {
 			dear += t.value(j)
 		}
 	}
-	return branch{span{cut, set.end}, 0, 0, k, 0, dear}, branch{span{set.first, cut}, 0, 0, k, 1, cheap}
+	return branch{span{cut, set.end}, 0, 0, t.orbit(k), k, 0, dear}, branch{span{set.first, cut}, 0, 0, nil, k, 1, cheap}
 }

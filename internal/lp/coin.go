@@ -22,6 +22,10 @@ const (
 	// which fixes most variables before Cbc sees them.
 	warmUpSize  = 200
 	warmUpNodes = 500
+
+	// Cbc tries every order of equal sets. With more than maxTwins of them the
+	// built-in search, which does not, takes the problem.
+	maxTwins = 4
 )
 
 // solveClp solves a linear program with Clp, or with the built-in solver if Clp
@@ -73,8 +77,12 @@ func (m *model) isOptimal(x, y []float64) bool {
 // cbcRound is the round of the COIN-OR back end. The built-in search takes over
 // if Cbc fails or its answer does not pass a check.
 func cbcRound(ctx context.Context, s *search, r *reduced) (outcome, error) {
+	t := newTree(s, r)
+	if slices.ContainsFunc(t.twins, func(group []span) bool { return len(group) > maxTwins }) {
+		return t.run(ctx, math.MaxInt)
+	}
 	if len(r.Vars) >= warmUpSize {
-		if end, err := newTree(s, r).run(ctx, warmUpNodes); err != nil || end != outOfNodes {
+		if end, err := t.run(ctx, warmUpNodes); err != nil || end != outOfNodes {
 			return end, err
 		}
 	}

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// perturbation is the relative size of the random shift of costs that breaks
-	// the ties on which the dual method could cycle.
+	// perturbation is the relative size of the random shift of costs or bounds
+	// that breaks the ties on which the simplex method could cycle.
 	perturbation = 1e-6
 
 	// leastWeight keeps a steepest-edge weight positive in spite of rounding.

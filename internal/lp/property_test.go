@@ -3,6 +3,7 @@ package lp
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -88,6 +89,19 @@ func TestKnapsacksMatchTable(t *testing.T) {
 	}
 }
 
+// Without orbital branching, the search would try every order of equal sets.
+func TestEqualSetsMatchTable(t *testing.T) {
+	for seed := range 20 * *effort {
+		rng := seeded(seed)
+		sets := 1 + rng.IntN(3)
+		p := repeated(randomPlan(rng, sets, 3+rng.IntN(20), 1, true), sets, 2+rng.IntN(40/sets))
+		s, err := Solve(t.Context(), p, Options{Backend: Builtin})
+		if problem := mismatch(p, s, knapsackOptimum(p), 0); err != nil || problem != "" {
+			t.Errorf("seed %d: %s %v", seed, problem, err)
+		}
+	}
+}
+
 // dualValue returns the lower bound on the cost that any duals prove.
 func dualValue(p *Problem, duals []float64) float64 {
 	least := func(rate, lower, upper float64) float64 {
@@ -150,5 +164,45 @@ func TestTwoKnapsacksAgree(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		checkAll(t, seed, p, Options{}, s.Objective, 0)
+	}
+}
+
+// The cheapest circulation of total 1 in a graph follows the cycle of least mean
+// cost, which Karp's recurrence gives. Nearly every vertex of this program is
+// degenerate, and the bound's program is of the same kind.
+func TestCirculationsMatchKarp(t *testing.T) {
+	for seed := range 2 * *effort {
+		const nodes, degree = 600, 3
+		rng := seeded(seed)
+		p, total := &Problem{Rows: make([]Row, nodes)}, Row{Lower: 1, Upper: 1}
+		var heads []int
+		for arc := range nodes * degree {
+			from, to := arc/degree, rng.IntN(nodes)
+			p.Vars, heads = append(p.Vars, Var{Cost: -rng.Float64(), Upper: inf}), append(heads, to)
+			p.Rows[from].Terms = append(p.Rows[from].Terms, Term{arc, -1})
+			p.Rows[to].Terms = append(p.Rows[to].Terms, Term{arc, 1})
+			total.Terms = append(total.Terms, Term{arc, 1})
+		}
+		p.Rows = append(p.Rows, total)
+
+		walks := [][]float64{make([]float64, nodes)} // the cheapest of k arcs to each node
+		for k := range nodes {
+			next := slices.Repeat([]float64{inf}, nodes)
+			for arc, to := range heads {
+				next[to] = min(next[to], walks[k][arc/degree]+p.Vars[arc].Cost)
+			}
+			walks = append(walks, next)
+		}
+		want := inf
+		for v, longest := range walks[nodes] {
+			if finite(longest) {
+				mean := -inf
+				for k := range nodes {
+					mean = max(mean, (longest-walks[k][v])/float64(nodes-k))
+				}
+				want = min(want, mean)
+			}
+		}
+		checkAll(t, seed, p, Options{}, want, 1)
 	}
 }

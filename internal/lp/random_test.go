@@ -106,6 +106,27 @@ func randomPlan(rng *rand.Rand, sets, size, knapsacks int, wholeCosts bool) *Pro
 	return p
 }
 
+// repeated returns a plan with several copies of each set of p.
+func repeated(p *Problem, sets, copies int) *Problem {
+	q, knapsacks := &Problem{}, make([]Row, len(p.Rows)-sets)
+	for k := range sets * copies {
+		var costs []float64
+		members := p.Rows[k%sets].Terms
+		for _, t := range members {
+			costs = append(costs, p.Vars[t.Var].Cost)
+		}
+		first := addSet(q, costs)
+		for i, r := range p.Rows[sets:] {
+			knapsacks[i].Lower, knapsacks[i].Upper = r.Lower, r.Upper
+			for m, t := range members {
+				knapsacks[i].Terms = append(knapsacks[i].Terms, Term{first + m, r.Terms[t.Var].Coef})
+			}
+		}
+	}
+	q.Rows = append(q.Rows, knapsacks...)
+	return q
+}
+
 // randomSmallPlan returns a plan that can be enumerated, with what else the
 // planner adds: budgets that a choice meets exactly, cover cuts, and rows that
 // tie capacity to speedups.

@@ -36,7 +36,7 @@ type reduced struct {
 
 // reduce builds the problem that is left, or returns nil if a row is broken.
 func (d *domain) reduce() *reduced {
-	r := &reduced{fixed: slices.Clone(d.lower)}
+	r := &reduced{fixed: slices.Clone(d.lower), original: make([]int, 0, len(d.lower))}
 	for _, members := range d.sets {
 		if len(members) > 1 {
 			r.sets = append(r.sets, span{len(r.original), len(r.original) + len(members)})
@@ -77,7 +77,7 @@ func (d *domain) reduce() *reduced {
 
 // addRow adds what is left of a row, and reports whether it can still be kept.
 func (r *reduced) addRow(row Row, index []int) bool {
-	var terms []Term
+	terms := make([]Term, 0, min(len(row.Terms), len(r.Vars)))
 	constant, size, largest := 0.0, 0.0, 0.0
 	for _, t := range row.Terms {
 		if index[t.Var] >= 0 {

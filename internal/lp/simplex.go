@@ -63,14 +63,17 @@ type simplex struct {
 	cost         []float64 // the model's, unless shifted
 	shifted      bool
 
+	trueLower, trueUpper []float64 // nil unless the bounds are perturbed
+
 	basic []int // the variable at each position of the basis
 	state []state
 	lu    *lu
 	stale bool // the factors or the duals do not match the basis and bounds
 
-	x, d   []float64 // the value and reduced cost of every variable
-	y      []float64 // the dual of every row
-	weight []float64 // dual steepest-edge weights, by position
+	x, d      []float64 // the value and reduced cost of every variable
+	y         []float64 // the dual of every row
+	weight    []float64 // dual steepest-edge weights, by position
+	reference []float64 // Devex weights, by variable; empty while all are 1
 
 	// Scratch space. rhs is zero between uses, and alpha outside touched.
 	rhs, rho, column, spare []float64
@@ -88,6 +91,7 @@ func newSimplex(m *model) *simplex {
 		model: m, lower: slices.Clone(m.lower), upper: slices.Clone(m.upper), cost: slices.Clone(m.cost),
 		basic: make([]int, m.m), state: make([]state, size), lu: newLU(m.m),
 		x: make([]float64, size), d: make([]float64, size), alpha: make([]float64, size),
+		touched: make([]int, 0, size), breakpoints: make([]breakpoint, 0, size),
 		y: byRow(), weight: byRow(), rhs: byRow(), rho: byRow(), column: byRow(), spare: byRow(),
 	}
 	for i := range s.basic {

@@ -68,6 +68,7 @@ type tree struct {
 	open         nodeQueue
 	stack        []*node // open nodes beyond the limit of the queue
 	history      []pseudocost
+	twins        [][]span // see findTwins
 
 	// The root's relaxation, kept to fix variables whenever the ceiling falls.
 	rootBound    float64
@@ -80,7 +81,7 @@ func newTree(s *search, r *reduced) *tree {
 	t := &tree{
 		search: s, reduced: r, model: m, lp: newSimplex(m), ceiling: s.ceiling(r),
 		lower: slices.Clone(m.lower), upper: slices.Clone(m.upper),
-		history: make([]pseudocost, len(r.sets)+m.n-r.members),
+		history: make([]pseudocost, len(r.sets)+m.n-r.members), twins: findTwins(m, r.sets),
 	}
 	for k, set := range r.sets {
 		t.lp.basic[k] = set.first
@@ -231,7 +232,7 @@ func (t *tree) resume() *node {
 		} else {
 			n = heap.Pop(&t.open).(*node)
 		}
-		if n.bound <= t.ceiling && t.restoreBounds(n) {
+		if n.bound <= t.ceiling && t.confine(n) {
 			t.lp.setBasis(n.basis)
 			return n
 		}
@@ -239,9 +240,9 @@ func (t *tree) resume() *node {
 	return nil
 }
 
-// restoreBounds gives the relaxation the bounds of a node, and reports whether
+// confine gives the relaxation the bounds of a node, and reports whether
 // they leave any room.
-func (t *tree) restoreBounds(n *node) bool {
+func (t *tree) confine(n *node) bool {
 	copy(t.lp.lower, t.lower)
 	copy(t.lp.upper, t.upper)
 	for ; n.parent != nil; n = n.parent {
