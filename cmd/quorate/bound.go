@@ -22,7 +22,7 @@ without them, and the marking that restores it.`,
   quorate bound example:router-watchdog --sweep error=0:0.5:0.05 --report errors.html
   quorate bound model.xml --reference T0`,
 		RunE: a.analyse(a.bound),
-	}, fileFlags, netFlags, referenceFlags, sweepFlags, resultFlags, solverFlags)
+	}, fileFlags, netFlags, referenceFlags, sweepFlags, resultFlags, solverFlags, tolerated(measureFlags, stateFlags))
 }
 
 func (a *app) bound(ctx context.Context, j job) (output.Result, error) {

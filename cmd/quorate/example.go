@@ -38,8 +38,7 @@ Every command also takes example:NAME as its FILE.`,
 			})
 		},
 	}
-	addChoice(cmd, &a.flags.format, "format", "of the list: text, json or csv", "text", "json", "csv")
-	return a.with(cmd, outputFlags)
+	return a.with(cmd, formatFlags, outputFlags)
 }
 
 func findExample(name string) (configs.Example, error) {

@@ -44,7 +44,7 @@ Graphviz) or prism, or the plan's integer program as lp (for cbc or glpsol).`,
 		}),
 	}
 	addChoice(cmd, &to, "to", "toml, pnml, dot, prism or lp", "toml", "pnml", "dot", "prism", "lp")
-	return a.with(cmd, fileFlags, measureFlags, netFlags, referenceFlags, outputFlags, solverFlags, stateFlags)
+	return a.with(cmd, fileFlags, measureFlags, netFlags, referenceFlags, outputFlags, solverFlags, stateFlags, tolerated(formatFlags))
 }
 
 func (a *app) export(ctx context.Context, w io.Writer, j job, to string) error {

@@ -47,6 +47,19 @@ func (a *app) with(cmd *cobra.Command, groups ...flagGroup) *cobra.Command {
 	return cmd
 }
 
+// tolerated hides flags that a command has no use for, but takes so that a
+// script can give several commands the same ones.
+func tolerated(groups ...flagGroup) flagGroup {
+	return func(f *flags, cmd *cobra.Command) {
+		var unused cobra.Command
+		for _, add := range groups {
+			add(f, &unused)
+		}
+		unused.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = true })
+		cmd.Flags().AddFlagSet(unused.Flags())
+	}
+}
+
 func fileFlags(f *flags, cmd *cobra.Command) {
 	cmd.Args, cmd.ValidArgsFunction = oneFile, completeFile
 	cmd.Flags().StringArrayVar(&f.input.Set, "set", nil, "replace a param, as `name=value`; repeatable")
@@ -80,8 +93,12 @@ func outputFlags(f *flags, cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to this `file` instead of standard output")
 }
 
-func resultFlags(f *flags, cmd *cobra.Command) {
+func formatFlags(f *flags, cmd *cobra.Command) {
 	addChoice(cmd, &f.format, "format", "text, json or csv", "text", "json", "csv")
+}
+
+func resultFlags(f *flags, cmd *cobra.Command) {
+	formatFlags(f, cmd)
 	outputFlags(f, cmd)
 	cmd.Flags().StringVar(&f.report, "report", "", "also write an HTML page to this `file`")
 	cmd.MarkFlagFilename("report", "html")

@@ -21,7 +21,7 @@ If the markings are too many, it still shows the structure, and exits 3.`,
 		Example: `  quorate inspect example:router
   quorate inspect philosophers.pnml --format json`,
 		RunE: a.analyse(a.inspect),
-	}, fileFlags, netFlags, resultFlags, stateFlags)
+	}, fileFlags, netFlags, resultFlags, stateFlags, tolerated(measureFlags, referenceFlags, solverFlags))
 }
 
 func (a *app) inspect(ctx context.Context, j job) (output.Result, error) {

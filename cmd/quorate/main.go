@@ -3,15 +3,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/quorate/quorate/internal/input"
 	"github.com/quorate/quorate/internal/lp"
 	"github.com/quorate/quorate/petri"
 )
@@ -46,7 +50,15 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	root.SetOut(a.stdout)
 	root.SetErr(stderr)
-	err := root.ExecuteContext(ctx)
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		// Only a command that runs has its arguments checked.
+		completion.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+	}
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && cmd == root && len(args) > 0 && !strings.HasPrefix(args[0], "-") {
+		err = unknownCommand(root, args[0])
+	}
 	if a.stdout.err != nil {
 		err = cannotWrite("standard output", a.stdout.err)
 	}
@@ -89,6 +101,17 @@ hit or a figure could not be computed; 130 interrupted.`,
 		}
 	}
 	return root
+}
+
+func unknownCommand(root *cobra.Command, name string) error {
+	var known []string
+	for _, cmd := range root.Commands() {
+		known = append(known, cmd.Name())
+	}
+	if _, err := os.Stat(name); err == nil {
+		return fmt.Errorf("a command comes before the file, as in quorate plan %s", name)
+	}
+	return fmt.Errorf("unknown command %q%s", name, cmp.Or(input.Suggest(name, known), ": quorate help lists them"))
 }
 
 func init() { cobra.EnableCommandSorting = false }

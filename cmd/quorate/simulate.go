@@ -21,7 +21,7 @@ func (a *app) simulateCommand() *cobra.Command {
 precision. A seed gives the same result whatever the number of cores.
 If the precision is not reached, it prints what it has and exits 3.`,
 		Example: `  quorate simulate example:router
-  quorate simulate example:router --seed 7 --precision 0.1%`,
+  quorate simulate example:router --seed 7 --precision 5% --format json`,
 		RunE: a.analyse(func(ctx context.Context, j job) (output.Result, error) {
 			return simulateNet(ctx, j, simulate.Options{Seed: a.flags.seed, Precision: precision, MaxFirings: int64(firings), Progress: j.progress})
 		}),
@@ -30,7 +30,7 @@ If the precision is not reached, it prints what it has and exits 3.`,
 		"half the interval, relative to the value (default "+human.Percent(simulate.DefaultPrecision)+")")
 	cmd.Flags().Var(parsed(&firings, "n", parseCount), "max-firings",
 		"give up after this many firings (default "+human.Count(simulate.DefaultMaxFirings)+")")
-	return a.with(cmd, seedFlags, fileFlags, measureFlags, netFlags, referenceFlags, sweepFlags, resultFlags)
+	return a.with(cmd, seedFlags, fileFlags, measureFlags, netFlags, sweepFlags, resultFlags, tolerated(referenceFlags, solverFlags, stateFlags))
 }
 
 func parsePrecision(text string) (float64, error) {

@@ -20,7 +20,7 @@ transition. FILE may also be PIPE XML, GreatSPN PNPRO or PNML.`,
   quorate solve example:one-crew --measure 'all_up=P(up == n)' --sweep n=3:6:1
   quorate solve model.PNPRO --net Fork-Join --set n=10 --measure 'x=X(Fork)'`,
 		RunE: a.analyse(a.solve),
-	}, fileFlags, measureFlags, netFlags, referenceFlags, sweepFlags, resultFlags, stateFlags)
+	}, fileFlags, measureFlags, netFlags, sweepFlags, resultFlags, stateFlags, tolerated(referenceFlags, solverFlags))
 }
 
 func (a *app) solveOptions(j job) solve.Options {

@@ -29,11 +29,7 @@ func Target(u float64) string { return complement(round(u, trustedDigits)) }
 // rounded up, so that a server that meets the figure is good enough.
 func ServerAvailability(u float64) string {
 	const digits = 5
-	if !(u >= smallestPercent) {
-		return Target(u)
-	}
-	step := math.Pow10(exponent(u) - digits + 1)
-	return Target(math.Floor(round(u/step, trustedDigits)) * step)
+	return complement(roundDown(u, digits))
 }
 
 func complement(u float64) string {

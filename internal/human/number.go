@@ -114,6 +114,15 @@ func Gap(share float64) string {
 	return Number(round(100*roundUp(share, 2), 2), 2) + "%"
 }
 
+// Toward rounds v to so many digits in the direction of to, but not past it.
+// Both must be 0 or more.
+func Toward(v, to float64, digits int) float64 {
+	if to > v {
+		return min(roundUp(v, digits), to)
+	}
+	return max(roundDown(v, digits), to)
+}
+
 // Signed puts a plus before the text of a number that is not negative.
 func Signed(text string) string {
 	if strings.HasPrefix(text, "-") {
@@ -134,6 +143,15 @@ func roundUp(v float64, digits int) float64 {
 		return r
 	}
 	return round(round(v, digits)+math.Pow10(exponent(v)-digits+1), digits)
+}
+
+// roundDown returns the greatest number of so many digits that is v or less, for v >= 0.
+func roundDown(v float64, digits int) float64 {
+	v = round(v, trustedDigits)
+	if r := round(v, digits); r <= v {
+		return r
+	}
+	return round(round(v, digits)-math.Pow10(exponent(v)-digits+1), digits)
 }
 
 // exponent returns e where v = m * 10^e and 1 <= |m| < 10.

@@ -98,7 +98,7 @@ func timeUnit(s float64) unit {
 		}
 	}
 	for i := min(best+1, len(units)-1); i >= max(best-1, 0); i-- {
-		if a := amount(units[i]); a >= 1 && a < 1000 && a == math.Trunc(a) {
+		if a := amount(units[i]); a >= 1 && a <= 500 && a == math.Trunc(a) {
 			return units[i]
 		}
 	}

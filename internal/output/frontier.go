@@ -58,7 +58,9 @@ func (f *Frontier) page(clock human.Clock) page.Page {
 	money := planMoney(f.Rows)
 	p := page.Page{Tone: page.Proven, Assumptions: last.assumptions()}
 	p.Verdict = fmt.Sprintf("The cheapest design costs %s and gives %s", money(first.cost()), human.Availability(float64(first.Unavailability)))
-	if len(f.Nines) > 0 {
+	if first.Status != optimize.Optimal {
+		p.Verdict = "Best design so far: cost " + money(first.cost()) + " (NOT proven cheapest)"
+	} else if len(f.Nines) > 0 {
 		p.Verdict += fmt.Sprintf("; %s would cost %s more", human.Plural(f.Nines[0].Nines, "nine"), money(float64(f.Nines[0].Extra)))
 	}
 	if f.Unfinished || !allProven(f.Rows) {

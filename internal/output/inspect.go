@@ -43,11 +43,14 @@ type Deadlock struct {
 
 // NewInspection describes the size of a net.
 func NewInspection(net *petri.Net) *Inspection {
-	i := &Inspection{Places: len(net.Places), Transitions: len(net.Transitions), Timed: !net.Untimed}
+	i := &Inspection{Places: len(net.Places), Transitions: len(net.Transitions)}
 	for t := range net.Transitions {
-		if i.Timed && net.Transitions[t].Immediate() {
+		if net.Transitions[t].Immediate() {
 			i.Immediate++
 		}
+	}
+	if i.Timed = !net.Untimed && i.Immediate < i.Transitions; !i.Timed {
+		i.Immediate = 0
 	}
 	return i
 }
@@ -57,6 +60,9 @@ func (i *Inspection) SetMarkings(net *petri.Net, found solve.Inspection) {
 	i.Markings = &Markings{
 		States: found.States, Vanishing: found.Vanishing, Arcs: found.Arcs, Deadlocks: found.Deadlocks,
 		NeverFire: transitionNames(net, found.NeverFire),
+	}
+	if !i.Timed { // every marking counts
+		i.States, i.Vanishing = found.States+found.Vanishing, 0
 	}
 	for p, bound := range found.Bounds {
 		i.Bounds.Add(net.Places[p].Name, bound)

@@ -189,7 +189,7 @@ func (d *Design) tierSection(clock human.Clock) page.Section {
 // reportedTiers is the table of tiers for the report of a command that lists several plans.
 func (d *Design) reportedTiers(clock human.Clock) page.Section {
 	s := d.tierSection(clock)
-	s.Heading, s.ReportOnly = "The cheapest design", true
+	s.Heading, s.ReportOnly = "Tiers of the design that costs least", true
 	return s
 }
 
@@ -288,7 +288,7 @@ func (d *Design) downtimeSection(clock human.Clock) page.Section {
 	}
 	s.Bars = largestBars(s.Bars)
 	if d.WorstZone != nil {
-		s.Note = "The loss of a zone can count against several tiers at once, so these may add up to more than the whole."
+		s.Note = "One lost zone can take several tiers down, so these may add up to more than the whole."
 	}
 	return s
 }
@@ -338,7 +338,7 @@ func (d *Design) zoneSection() page.Section {
 		s.Table.Add(e.Name, spread(t.Zones)+when(t.Shards > 1, " in each shard"), when(t.Arbiters > 0, spread(t.ArbiterZones)), left)
 	}
 	z := d.WorstZone
-	s.Note = fmt.Sprintf("Zone %d is the worst to lose. While it is down, availability is %s, and %s for writes.",
+	s.Note = fmt.Sprintf("Zone %d is the worst to lose. While it alone is down, availability is %s (writes: %s).",
 		z.Zone, human.Availability(float64(z.Unavailability)), human.Availability(float64(z.WriteUnavailability)))
 	return s
 }

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -83,12 +84,13 @@ func allProven(plans []*Plan) bool {
 	return !slices.ContainsFunc(plans, func(p *Plan) bool { return p.Status == optimize.Feasible })
 }
 
-// figuresInText finds the numbers in a warning.
-var figuresInText = regexp.MustCompile(`\b\d[\d.,]*(e-?\d+)?`)
+// particulars finds what varies between warnings of one kind: the numbers, and
+// the list after an opening phrase.
+var particulars = regexp.MustCompile(`\b\d[\d.,]*(e-?\d+)?|^((?:[a-z]+ ){4,}[a-z]+): .*`)
 
 // gatherWarnings gives each warning of some rows once, with the labels of the
 // rows that have it unless all do. Of warnings that differ only in their
-// figures it gives the first.
+// particulars it gives the first.
 func gatherWarnings[T any](labels []string, rows []T, warnings func(T) []string) []string {
 	type group struct {
 		text        string
@@ -96,14 +98,14 @@ func gatherWarnings[T any](labels []string, rows []T, warnings func(T) []string)
 		same, alike []string
 	}
 	var groups []*group
-	byShape := map[string]*group{}
+	byText, byShape := map[string]*group{}, map[string]*group{}
 	for i, row := range rows {
 		for _, w := range warnings(row) {
-			shape := figuresInText.ReplaceAllString(w, "#")
-			g := byShape[shape]
+			shape := particulars.ReplaceAllString(w, "$2#")
+			g := cmp.Or(byText[w], byShape[shape])
 			if g == nil || g.first == i {
 				g = &group{text: w, first: i}
-				groups, byShape[shape] = append(groups, g), g
+				groups, byText[w], byShape[shape] = append(groups, g), g, g
 			}
 			if w == g.text {
 				g.same = append(g.same, labels[i])

@@ -69,12 +69,14 @@ func sensitivitySection(drifts []Drift, clock human.Clock) page.Section {
 	return s
 }
 
+// format writes a value of the input, rounded to the safe side: toward its present value.
 func (d Drift) format(v Float, clock human.Clock) string {
+	suffix, factor := "%", 100.0
 	switch d.Input {
 	case optimize.InputMTTF, optimize.InputMTTR:
-		return clock.Time(float64(v), planDigits)
+		suffix, factor = kindTime.unit(float64(v), clock)
 	case optimize.InputLoad:
-		return clock.Rate(float64(v), planDigits)
+		suffix, factor = kindRate.unit(float64(v), clock)
 	}
-	return human.Number(100*float64(v), planDigits) + "%"
+	return human.Number(human.Toward(float64(v)*factor, float64(d.Value)*factor, planDigits), planDigits) + suffix
 }

@@ -137,7 +137,11 @@ func lineStyle(i int, s page.Series) draw.LineStyle {
 }
 
 func glyphStyle(i int) draw.GlyphStyle {
-	return draw.GlyphStyle{Color: palette[i%len(palette)], Radius: 2.8, Shape: markers[i%len(markers)]}
+	style := draw.GlyphStyle{Color: palette[i%len(palette)], Radius: 3.8, Shape: markers[i%len(markers)]}
+	if i == 0 {
+		style.Radius = 2.6 // so that a marker under it still shows
+	}
+	return style
 }
 
 // sample draws a short piece of a series for the legend.
@@ -158,7 +162,7 @@ func svg(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
 	var out bytes.Buffer
 	canvas.WriteTo(&out) // a Buffer takes everything
 	_, element, _ := bytes.Cut(out.Bytes(), []byte("<svg"))
-	return template.HTML("<svg" + namespaces.ReplaceAllString(string(element), ""))
+	return template.HTML("<svg " + namespaces.ReplaceAllString(string(bytes.TrimSpace(element)), ""))
 }
 
 // namespaces finds the declarations that HTML has no use for.

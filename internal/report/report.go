@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"io"
 	"math"
+	"regexp"
 	"sync"
 
 	"github.com/quorate/quorate/internal/page"
@@ -15,9 +16,9 @@ import (
 const (
 	// tableWidth is the number of characters that fit across a printed page.
 	tableWidth = 124
-	// widestOnPhone is the number of columns that fit across a phone. The rows
-	// of a wider table are stacked there.
-	widestOnPhone = 3
+	// phoneWidth is the number that fit across a phone. The rows of a wider
+	// table are stacked there.
+	phoneWidth = 48
 )
 
 var (
@@ -35,12 +36,16 @@ type Origin struct {
 	Text    string // the input
 }
 
+// beforeUnit finds the space in "8 h", where a line must not break.
+var beforeUnit = regexp.MustCompile(`(\d) ([num]?s|min|[hdy])\b`)
+
 var parsed = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("report").Funcs(template.FuncMap{
 		"styles":  func() template.CSS { return template.CSS(styles) },
 		"tables":  func(t page.Table) []page.Table { return t.Split(tableWidth) },
-		"stacked": func(t page.Table) bool { return len(t.Columns) > widestOnPhone },
+		"stacked": func(t page.Table) bool { return len(t.Split(phoneWidth)) > 1 },
 		"rest":    func(t page.Table, r page.Row) int { return max(1, len(t.Columns)-len(r.Cells)) },
+		"glued":   func(s string) string { return beforeUnit.ReplaceAllString(s, "$1\u00a0$2") },
 		"figure":  newFigure,
 		"lengths": barLengths,
 	}).Parse(layout))

@@ -1,0 +1,136 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/quorate/quorate/petri"
+)
+
+var inHours = petri.Scope{TimeUnit: time.Hour}
+
+func TestValues(t *testing.T) {
+	for spec, want := range map[string][]float64{
+		"x=0:1:0.1":              {0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1},
+		"x=1:6:2":                {1, 3, 5},
+		"x=3:1:-1":               {3, 2, 1},
+		"x=2:2:1":                {2},
+		"x=0:1:1/3":              {0, 1.0 / 3, 2.0 / 3, 1},
+		" x = 1, 2, 10:30:10":    {1, 2, 10, 20, 30},
+		"x=30min:2 hours:45min":  {0.5, 1.25, 2},
+		"x=0:2h:1h":              {0, 1, 2},
+		"x=1/s:3/s:1/s":          {3600, 7200, 10800},
+		"x=99.7%:99.9%:0.1%":     {0.997, 0.998, 0.999},
+		"x=0.9,99%,3 nines":      {0.9, 0.99, 0.999},
+		"x=min(1,2),(1>2 ? 3:4)": {1, 4},
+	} {
+		grid, err := Parse([]string{spec}, inHours)
+		if err != nil {
+			t.Errorf("%s: %v", spec, err)
+			continue
+		}
+		var got []float64
+		for _, v := range grid[0].Values {
+			got = append(got, v.Number)
+		}
+		if grid[0].Name != "x" || !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, want %v", spec, got, want)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for specs, want := range map[string]string{
+		"x":                       "write name=",
+		"=1":                      "write name=",
+		"x=1,,2":                  "missing",
+		"x=1:5":                   "three parts",
+		"x=1:5:0":                 "step is 0",
+		"x=5:1:1":                 "leads away",
+		"x=1,2,4h":                "give every value its unit",
+		"x=1,500/s":               "give every value its unit",
+		"x=99,9%":                 "give every value its unit",
+		"x=6,000":                 "write 6000",
+		"x=1h,2/s":                "different kinds",
+		"x=99%:99.9%:2 nines":     "list them",
+		"x=1;x=2":                 "swept twice",
+		"x=1:1e300:1":             "limit",
+		"x=1:1000:1;y=1:1000:1":   "1,000,000 points",
+		"x=1:100000:1,1:100000:1": "200,000 points",
+	} {
+		if _, err := Parse(strings.Split(specs, ";"), inHours); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", specs, err, want)
+		}
+	}
+}
+
+func TestLastAxisChangesFastest(t *testing.T) {
+	grid, err := Parse([]string{"a=1,2", "b=3,4,5"}, inHours)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := grid.Settings(3); grid.Size() != 6 || !slices.Equal(got, []string{"a=2", "b=3"}) {
+		t.Errorf("point 3 of %d is %v", grid.Size(), got)
+	}
+}
+
+func TestPartsCoverEachPointOnce(t *testing.T) {
+	const size = 7
+	for count := 1; count < 10; count++ {
+		var all []int
+		for index := 1; index <= count; index++ {
+			all = append(all, Part{index, count}.Points(size)...)
+		}
+		if slices.Sort(all); !slices.Equal(all, []int{0, 1, 2, 3, 4, 5, 6}) {
+			t.Errorf("%d parts have %v", count, all)
+		}
+	}
+	for _, text := range []string{"", "3", "0/2", "3/2", "1/0", "a/b", "1/2/3", "1/999999999"} {
+		if _, err := ParsePart(text); err == nil {
+			t.Errorf("%q was taken as a part", text)
+		}
+	}
+}
+
+func TestRunKeepsOtherPoints(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	failure := errors.New("failure")
+	const last = 4 // the point that ends the context
+	points := Whole.Points(last + 2*runtime.GOMAXPROCS(0) + 2)
+	started := make(chan bool, last)
+	outcomes := Run(ctx, points, func(point int) (int, error) {
+		if point < last {
+			started <- true
+		}
+		switch {
+		case point == 1:
+			return 0, failure
+		case point == 2:
+			panic("broken")
+		case point == last:
+			for range last {
+				<-started
+			}
+			cancel()
+		case point > last:
+			<-ctx.Done()
+			return 0, ctx.Err()
+		}
+		return 10 * point, nil
+	}, func(int) {})
+	for i, o := range outcomes {
+		want := map[int]error{1: failure, 2: petri.ErrLimit}[i]
+		if i > last {
+			want = context.Canceled
+		}
+		if !errors.Is(o.Err, want) || want == nil && o.Value != 10*i {
+			t.Errorf("point %d: got %v, want error %v", i, o, want)
+		}
+	}
+}
