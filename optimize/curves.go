@@ -25,6 +25,10 @@ const (
 	fewCurves = 3
 	// curveRounding is the relative fall in price that is put down to floating point.
 	curveRounding = 1e-9
+	// curveTolerance replaces budgetTolerance on a curve, where any tolerance
+	// is spent: if the unavailability hardly moves with p, it would buy a
+	// noticeably cheaper server.
+	curveTolerance = 2e-15
 )
 
 // A cell is a stretch of a cost curve for one frame. Its options have the risk
@@ -39,13 +43,15 @@ type cell struct {
 // A curves holds the cells that may still hold the cheapest design.
 type curves struct {
 	*search
-	cells [][]*cell // by tier
-	tiers int       // that have cells
-	gap   float64   // that the search aims at; 0 without cells
+	cells  [][]*cell      // by tier
+	tiers  int            // that have cells
+	gap    float64        // that the search aims at; 0 without cells
+	budget [kinds]float64 // as the goal gave it
 }
 
-func (s *search) newCurves(menus []*menu, g goal) *curves {
-	c := &curves{search: s, cells: make([][]*cell, len(menus))}
+// newCurves returns a cell for each frame on a curve, and the goal to search them with.
+func (s *search) newCurves(menus []*menu, g goal) (*curves, goal) {
+	c := &curves{search: s, cells: make([][]*cell, len(menus)), budget: g.budget}
 	unconstrained := g.plain || math.IsInf(min(g.budget[overall], g.budget[writing]), 1)
 	for i, m := range menus {
 		l := s.lister(s.tiers[i], g.load)
@@ -68,8 +74,13 @@ func (s *search) newCurves(menus []*menu, g goal) *curves {
 		c.gap = fineGap
 	case c.tiers > 0:
 		c.gap = coarseGap
+	default:
+		return c, g
 	}
-	return c
+	for kind := range g.budget {
+		g.budget[kind] *= (1 + curveTolerance) / (1 + budgetTolerance)
+	}
+	return c, g
 }
 
 // appendCell appends a cell, unless it is beyond the goal.
@@ -211,8 +222,8 @@ func (r *reduction) completes(others []*column, c *column) bool {
 }
 
 // realise turns a winner's stand-ins into real servers, each as cheap as the
-// budgets allow. It returns nil if they cannot be had within the cutoff.
-func (c *curves) realise(winner *pick, g goal) *pick {
+// budgets allow. It returns nil if they cannot be had at any price.
+func (c *curves) realise(winner *pick) *pick {
 	options := slices.Clone(winner.options)
 	var open []int
 	for i, o := range options {
@@ -223,7 +234,7 @@ func (c *curves) realise(winner *pick, g goal) *pick {
 	// The plain budget, without its tolerance, so that the design shows as meeting it.
 	meets := func() bool {
 		totals := c.newPick(options, winner.saved).totals
-		return totals[overall] <= g.budget[overall] && totals[writing] <= g.budget[writing]
+		return totals[overall] <= c.budget[overall] && totals[writing] <= c.budget[writing]
 	}
 	// First all slide through their cells together, then each takes what is left.
 	slide := func(share float64) bool {
@@ -245,7 +256,7 @@ func (c *curves) realise(winner *pick, g goal) *pick {
 		move(lastTrue(options[i].q, worst, move))
 	}
 	real := c.newPick(options, winner.saved)
-	if !(real.cost < math.Inf(1)) || !within(real.totals, g.budget) {
+	if !(real.cost < math.Inf(1)) || !within(real.totals, c.budget) {
 		return nil
 	}
 	return real

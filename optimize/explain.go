@@ -170,7 +170,7 @@ func (s *search) describeBottleneck(names []string) string {
 // whyDown explains a budget that no design that meets g keeps.
 func (s *search) whyDown(ctx context.Context, g goal, kind int, budget float64) (string, *pick, error) {
 	reason := fmt.Sprintf("the %s target of %s is out of reach", strings.ReplaceAll(kindNames[kind], "_", " "), percent(budget))
-	best, err := s.utmost(ctx, g, unavailability(kind))
+	best, err := s.utmost(ctx, g, s.unavailability(kind))
 	if err != nil || best == nil {
 		return reason, nil, err
 	}

@@ -94,10 +94,10 @@ func (o *option) name() string {
 // addExactRows adds rows that hold exactly when a design keeps one budget.
 //
 // Without zones that is the row of -log A. With zones, a variable down[t] for
-// each zone state is that state's part of the unavailability of tiers 0 to t,
-// over the budget. An option with risk u makes it
+// each zone state is the unavailability of tiers 0 to t in that state, in units
+// of the most that the budget allows it. An option with risk u makes it
 //
-//	down[t] = down[t-1] + u·chance/budget - u·down[t-1]
+//	down[t] = down[t-1] + u/unit - u·down[t-1]
 //
 // and the product is linear in overlap[option] <= min(option, down[t-1]).
 func (s *search) addExactRows(p *program, kind int, budget float64) {
@@ -111,24 +111,34 @@ func (s *search) addExactRows(p *program, kind int, budget float64) {
 	}
 	for state, chance := range s.zones.chance {
 		entry, before := kind*s.zones.len()+state, -1
+		unit := min(budget/chance, 1)
 		for g := range p.groups {
 			name := fmt.Sprintf("%s_state%d_%s", kindNames[kind], state, s.tiers[g].Name)
 			down := p.addVar(lp.Var{Name: "down_" + name, Upper: 1})
-			terms := append(p.terms(g, func(c *column) float64 { return c.risk[entry] * chance / budget }), lp.Term{Var: down, Coef: -1})
+			terms := append(p.terms(g, func(c *column) float64 { return noticeable(c.risk[entry] / unit) }), lp.Term{Var: down, Coef: -1})
 			if before >= 0 {
 				terms = append(append(terms, lp.Term{Var: before, Coef: 1}), p.overlaps(g, entry, before, name)...)
 			}
 			p.add(name, terms, math.Inf(-1), 0)
 			before = down
 		}
-		total = append(total, lp.Term{Var: before, Coef: 1})
+		total = append(total, lp.Term{Var: before, Coef: unit * chance / budget})
 	}
 	p.add(kindNames[kind], total, math.Inf(-1), 1)
 }
 
+// noticeable drops a coefficient that is below the tolerance of common solvers,
+// where it would only upset their scaling.
+func noticeable(coefficient float64) float64 {
+	if coefficient < 1e-7 {
+		return 0
+	}
+	return coefficient
+}
+
 // overlaps returns terms for -u·down, where u is the risk of the group's chosen column.
 func (p *program) overlaps(group, entry, down int, name string) []lp.Term {
-	terms := p.terms(group, func(c *column) float64 { return -c.risk[entry] })
+	terms := p.terms(group, func(c *column) float64 { return -noticeable(c.risk[entry]) })
 	sum := []lp.Term{{Var: down, Coef: -1}}
 	for i, term := range terms {
 		overlap := p.addVar(lp.Var{Name: fmt.Sprint("overlap_", name, "_", i), Upper: 1})

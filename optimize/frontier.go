@@ -12,9 +12,10 @@ const (
 	// thinnedRows the length of a longer one.
 	defaultRows = 150
 	thinnedRows = 36
-	// probeRows steps show whether a frontier is hopelessly long: if at their
-	// pace one more nine would take more than all the rows allowed.
-	probeRows = 12
+	// probeRows steps show whether the frontier of more than manyTiers tiers is
+	// too long to walk: if at their pace its end is more than the rows allowed away.
+	probeRows = 6
+	manyTiers = 12
 	// maxNines is how many nines beyond the first row are priced, and how far a
 	// thinned frontier goes on cost curves, which have no end.
 	maxNines = 6
@@ -77,7 +78,7 @@ func (f *frontier) extend(ctx context.Context, budget float64) (bool, error) {
 }
 
 // next returns the budget of the step after the last row.
-func (f *frontier) next() float64 { return f.last() * (1 - unavailability(overall).step) }
+func (f *frontier) next() float64 { return f.last() * (1 - availabilityStep) }
 
 // walk adds every step, and reports whether there are too many.
 func (f *frontier) walk(ctx context.Context, maxRows int) (tooMany bool, err error) {
@@ -91,8 +92,11 @@ func (f *frontier) walk(ctx context.Context, maxRows int) (tooMany bool, err err
 		if len(f.Rows) > maxRows {
 			return true, nil
 		}
-		if len(f.Rows) == probeRows && len(f.tiers) > probeRows && math.Log10(start/f.last())*float64(maxRows) < probeRows {
-			return true, nil
+		if len(f.Rows) == probeRows && len(f.tiers) > manyTiers {
+			way := min(math.Log10(start/f.leastUnavailability(ctx, f.goal)[overall]), maxNines)
+			if math.Log10(start/f.last())/probeRows*float64(maxRows) < way {
+				return true, nil
+			}
 		}
 	}
 	return false, nil
@@ -118,7 +122,7 @@ func (f *frontier) sample(ctx context.Context, rows int) error {
 	var top *pick
 	if !f.hasCurves() {
 		var err error
-		if top, err = f.utmost(ctx, f.goal, unavailability(overall)); err != nil {
+		if top, err = f.utmost(ctx, f.goal, f.unavailability(overall)); err != nil {
 			return err
 		}
 		end = -math.Log10(top.totals[overall])

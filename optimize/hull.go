@@ -41,7 +41,7 @@ func newHulls(groups []group, kind int) hulls {
 		h.cheapest = append(h.cheapest, corners[0].cost)
 		h.lightest = append(h.lightest, corners[len(corners)-1].weight[kind])
 	}
-	slices.SortStableFunc(h.segments, func(a, b segment) int { return cmp.Compare(b.saving/b.weight, a.saving/a.weight) })
+	slices.SortFunc(h.segments, func(a, b segment) int { return cmp.Compare(b.saving/b.weight, a.saving/a.weight) })
 	return h
 }
 
@@ -54,10 +54,10 @@ func convex(a, b, c *column, kind int) bool {
 // in the row: piecewise linear through (weight[i], cost[i]).
 type floorCost struct{ weight, cost []float64 }
 
-// floorCost returns the function for the groups that are included. Weights are
-// summed from the light end and costs from the cheap end, so nothing cancels.
-func (h *hulls) floorCost(included func(group int) bool) floorCost {
-	f := floorCost{weight: []float64{0}}
+// set makes f the function for the groups that are included. Weights are summed
+// from the light end and costs from the cheap end, so nothing cancels.
+func (f *floorCost) set(h *hulls, included func(group int) bool) {
+	f.weight, f.cost = append(f.weight[:0], 0), f.cost[:0]
 	cheapest := 0.0
 	for g := range h.cheapest {
 		if included(g) {
@@ -74,7 +74,6 @@ func (h *hulls) floorCost(included func(group int) bool) floorCost {
 	for i := len(f.cost) - 2; i >= 0; i-- {
 		f.cost[i] += f.cost[i+1]
 	}
-	return f
 }
 
 func (f *floorCost) at(room float64) float64 {
@@ -90,10 +89,6 @@ func (f *floorCost) at(room float64) float64 {
 
 // A completion bounds from below what some groups add to the cost of a partial design.
 type completion [kinds]floorCost
-
-func newCompletion(h *[kinds]hulls, included func(group int) bool) *completion {
-	return &completion{h[overall].floorCost(included), h[writing].floorCost(included)}
-}
 
 // given returns the bound when the other groups have taken the given weights.
 func (c *completion) given(weight [kinds]float64) float64 {

@@ -9,20 +9,42 @@ import (
 // second one halves the range that is left, on a scale of logarithms.
 const maxImprovements = 200
 
+// availabilityStep is the least relative fall in unavailability that counts as one.
+const availabilityStep = 1e-9
+
 // A merit is a figure of a design that a goal can ask to be lower.
 type merit struct {
 	of     func(context.Context, *pick) (float64, error)
 	demand func(g *goal, most float64)
 	step   float64 // the least relative gain that counts
+	// ideal, if not nil, returns a value that no design is below.
+	ideal func(context.Context, goal) float64
 }
 
 // unavailability is the merit of being down less.
-func unavailability(kind int) merit {
+func (s *search) unavailability(kind int) merit {
 	return merit{
 		of:     func(_ context.Context, p *pick) (float64, error) { return p.totals[kind], nil },
 		demand: func(g *goal, most float64) { g.budget[kind] = most },
-		step:   1e-9,
+		step:   availabilityStep,
+		ideal:  func(ctx context.Context, g goal) float64 { return s.leastUnavailability(ctx, g)[kind] },
 	}
+}
+
+// leastUnavailability returns that of every tier at its floor, or 0 where that
+// is not known without more work.
+func (s *search) leastUnavailability(ctx context.Context, g goal) (least [kinds]float64) {
+	var floors []risk
+	for _, t := range s.tiers {
+		m, err := s.menu(ctx, t, g)
+		if err != nil || len(m.settled) == 0 || len(m.modelled)+len(m.curves) > 0 {
+			return least
+		}
+		group := newGroup(m.settled, false)
+		group.setFloor()
+		floors = append(floors, group.floor)
+	}
+	return s.zones.totals(s.joint(floors))
 }
 
 // slowness is the merit of more throughput.
@@ -81,7 +103,7 @@ func (s *search) best(ctx context.Context, g goal) (outcome, error) {
 	}
 	// Within a cost curve there are no ties: what is spare would buy cheaper servers.
 	g.cutoff, g.plain = out.best.cost, true
-	if out.best, err = s.improve(ctx, out.best, g, unavailability(overall)); err != nil {
+	if out.best, err = s.improve(ctx, out.best, g, s.unavailability(overall)); err != nil {
 		return out, err
 	}
 	g.budget[overall] = min(g.budget[overall], out.best.totals[overall])
@@ -96,6 +118,14 @@ func (s *search) utmost(ctx context.Context, g goal, m merit) (*pick, error) {
 	out, err := s.cheapest(ctx, g)
 	if err != nil || out.best == nil {
 		return nil, err
+	}
+	if m.ideal != nil {
+		// Independent tiers reach the ideal, and then there is no need to climb.
+		ideal := g
+		m.demand(&ideal, m.ideal(ctx, g)*(1+m.step/2))
+		if reached, _ := s.cheapest(ctx, ideal); reached.best != nil {
+			out = reached
+		}
 	}
 	top, err := s.improve(ctx, out.best, g, m)
 	if err != nil {

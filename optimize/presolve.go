@@ -50,6 +50,7 @@ type reduction struct {
 	goal   goal
 	groups []group
 	hulls  [kinds]hulls
+	buffer completion
 	// lower is proven: no design is cheaper. It is +Inf if there is none within the cutoff.
 	lower float64
 }
@@ -87,8 +88,12 @@ func (r *reduction) nonEmpty() bool {
 	return !slices.ContainsFunc(r.groups, func(g group) bool { return len(g.columns) == 0 })
 }
 
+// completion returns the bound for some groups. It holds until the next call.
 func (r *reduction) completion(included func(group int) bool) *completion {
-	return newCompletion(&r.hulls, included)
+	for kind := range r.buffer {
+		r.buffer[kind].set(&r.hulls[kind], included)
+	}
+	return &r.buffer
 }
 
 // floorsFrom returns, for each i, the joint floor of groups[i:].

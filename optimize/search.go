@@ -38,7 +38,7 @@ type search struct {
 
 	menus      []map[menuKey]*menu // by tier
 	remembered int                 // options in menus beyond each tier's first
-	mergeAbove int                 // smallProgram, unless a test sets it
+	mergeAbove int                 // the most columns that go to the solver without merging
 }
 
 // A goal is what one search for the cheapest design must meet.
@@ -85,7 +85,9 @@ func newSearch(ctx context.Context, p *Problem, o Options) (*search, goal, error
 // prepare is newSearch for a problem that is known to be valid.
 func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) {
 	s := &search{opts: o, kinds: 1, nets: newNetSolver(p, o), load: p.Targets.Throughput, mergeAbove: smallProgram}
-	s.setProblem(p)
+	if s.setProblem(p); s.zones.len() > 1 {
+		s.mergeAbove = 0
+	}
 	var err error
 	if s.workload, err = newWorkload(ctx, s); err != nil {
 		return nil, goal{}, err
@@ -153,7 +155,7 @@ func (s *search) cheapest(ctx context.Context, g goal) (out outcome, err error) 
 			return out, err
 		}
 	}
-	curves := s.newCurves(menus, g)
+	curves, g := s.newCurves(menus, g)
 	for round := range maxRounds {
 		relaxed, err := s.solve(ctx, s.groups(menus, curves), g)
 		out.lower = max(out.lower, min(relaxed.lower, g.cutoff))
@@ -169,7 +171,7 @@ func (s *search) cheapest(ctx context.Context, g goal) (out outcome, err error) 
 		} else if !holds {
 			continue
 		}
-		real := curves.realise(winner, g)
+		real := curves.realise(winner)
 		if real != nil && (out.best == nil || real.cost < out.best.cost) {
 			out.best = real
 			g.cutoff = min(g.cutoff, real.cost*(1-curves.gap))
@@ -209,7 +211,7 @@ func (s *search) salvage(ctx context.Context, out outcome, found *pick, menus []
 		found = solved.best
 	}
 	if found != nil {
-		out.best = curves.realise(found, g)
+		out.best = curves.realise(found)
 	}
 	return out
 }

@@ -15,28 +15,27 @@ const (
 	// maxCuts caps the rows that one program gains.
 	maxCuts = 20_000
 	// smallProgram is the number of columns up to which merging does not pay.
+	// With zones it always does, since their availability row is only a relaxation.
 	smallProgram = 48
 )
 
-// widths are those of the merges in turn. The narrow ones find a good design
-// quickly, whose cost then keeps the exact one, of width 0, small.
-var widths = []int{32, 512, 0}
+// passes are tried in turn until one is exact. The early ones keep a narrow beam
+// of partial designs, the first only near the linear bound. They find a good
+// design quickly, whose cost then keeps the last pass, which keeps all, small.
+var passes = []struct {
+	width  int
+	margin float64 // above the linear bound, relative
+}{{32, 0.005}, {32, math.Inf(1)}, {512, math.Inf(1)}, {0, math.Inf(1)}}
 
 // solve finds the cheapest choice of one column from each group that meets g.
 func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome, err error) {
-	for _, width := range widths {
+	for _, pass := range passes {
 		r := s.reduce(groups, g)
 		if out.lower = max(out.lower, r.lower); !g.affords(r.lower) {
 			break
 		}
-		narrowed, exact := r.groups, true
-		if r.size() > s.mergeAbove || s.zones.len() > 1 && s.mergeAbove == smallProgram {
-			if narrowed, exact, err = r.merge(ctx, func(i int) bool { return !r.groups[i].inNet }, width); err != nil {
-				return out, err
-			}
-			exact = thin(narrowed, width) && exact
-		}
-		found, err := s.solveProgram(ctx, narrowed, g)
+		groups = r.groups
+		found, exact, err := r.try(ctx, pass.width, pass.margin)
 		if found.best != nil && (out.best == nil || found.best.cost < out.best.cost) {
 			out.best, g.cutoff = found.best, found.best.cost
 			s.progress("best so far costs %.6g, and none less than %.6g", out.best.cost, out.lower)
@@ -55,6 +54,28 @@ func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome
 		out.lower = out.best.cost
 	}
 	return out, nil
+}
+
+// try makes one pass, and reports whether its outcome is the exact one.
+func (r *reduction) try(ctx context.Context, width int, margin float64) (out outcome, exact bool, err error) {
+	if r.size() <= r.mergeAbove {
+		out, err = r.solveProgram(ctx, r.groups, r.goal)
+		return out, true, err
+	}
+	whole := true
+	if near := r.goal; r.lower*(1+margin) < near.cutoff {
+		near.cutoff, whole = r.lower*(1+margin), false
+		if r = r.reduce(r.groups, near); !near.affords(r.lower) {
+			return out, false, nil
+		}
+	}
+	groups, exact, err := r.merge(ctx, func(i int) bool { return !r.groups[i].inNet }, width)
+	if err != nil {
+		return out, false, err
+	}
+	exact = thin(groups, width) && exact
+	out, err = r.solveProgram(ctx, groups, r.goal)
+	return out, exact && (whole || out.best != nil), err
 }
 
 // thin leaves each large group of a tier in the net a spread of its columns,
