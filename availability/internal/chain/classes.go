@@ -107,37 +107,42 @@ func (c *Chain) plainlyIrreducible() bool {
 			return false
 		}
 	}
-	// Find the states that lead to the first. Scans in alternate directions read
-	// the matrix in order; a stack finishes whatever they leave.
-	const unseen, found, followed, scans = 0, 1, 2, 4
-	mark, missing := make([]uint8, c.Len()), c.Len()-1
+	return c.allLeadToFirst()
+}
+
+// allLeadToFirst searches backwards from the first state. Scans in alternate
+// directions read the matrix in order, and a queue finishes what they leave.
+func (c *Chain) allLeadToFirst() bool {
+	const found, followed, scans = 1, 2, 16
+	mark, left, shift := make([]uint8, c.Len()), c.Len(), c.in.shift&31
+	sources := func(j int) []uint32 { return c.in.entries[c.in.start[j]:c.in.start[j+1]] }
 	mark[0] = found
-	var stack []int32
-	follow := func(j int, push bool) {
-		mark[j] = followed
-		for _, e := range c.in.entries[c.in.start[j]:c.in.start[j+1]] {
-			if i := e >> (c.in.shift & 31); mark[i] == unseen {
-				mark[i], missing = found, missing-1
-				if push {
-					stack = append(stack, int32(i))
+	for scan := 0; scan < scans && left > 0; scan++ {
+		j, direction := 0, 1
+		if scan%2 == 1 {
+			j, direction = len(mark)-1, -1
+		}
+		for ; uint(j) < uint(len(mark)); j += direction {
+			if mark[j] == found {
+				mark[j], left = found|followed, left-1
+				for _, e := range sources(j) {
+					mark[e>>shift] |= found
 				}
 			}
 		}
 	}
-	for scan := 0; scan <= scans; scan++ {
-		for step := 0; step < len(mark) && missing > 0; step++ {
-			j := step
-			if scan%2 == 1 {
-				j = len(mark) - 1 - step
-			}
-			if mark[j] == found {
-				follow(j, scan == scans)
-			}
-			for len(stack) > 0 {
-				j, stack = int(stack[len(stack)-1]), stack[:len(stack)-1]
-				follow(j, true)
+	var queue []uint32
+	for j := 0; j < len(mark) && left > 0; j++ {
+		if mark[j] == found {
+			queue = append(queue, uint32(j))
+		}
+	}
+	for at := 0; at < len(queue); at++ {
+		for _, e := range sources(int(queue[at])) {
+			if mark[e>>shift] == 0 {
+				mark[e>>shift], queue = found, append(queue, e>>shift)
 			}
 		}
 	}
-	return missing == 0
+	return left == len(queue)
 }

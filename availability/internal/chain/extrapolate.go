@@ -142,10 +142,3 @@ func largest(v []float64) float64 {
 	}
 	return math.Float64frombits(most >> 1)
 }
-
-func widen(to []float64, from []float32) {
-	to = to[:len(from)]
-	for i, v := range from {
-		to[i] = float64(v)
-	}
-}

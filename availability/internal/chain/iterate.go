@@ -5,8 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-
-	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // A stepper is an iteration whose fixed point is the stationary distribution.
@@ -24,7 +22,7 @@ type iteration struct {
 	chain   *Chain
 	method  string
 	stepper stepper
-	steps   int // in a round
+	history history // one round long
 	// It gives up after mostRounds, or after patience rounds if its pace promises no end by then.
 	mostRounds, patience int
 	// blind says that the stepper cannot move mass through a bottleneck.
@@ -39,6 +37,8 @@ const (
 	safety = 2
 	// noise is the relative change that rounding alone can cause in a step.
 	noise = 4 * Roundoff
+	// imbalanceNoise is the rounding error of the inflow of a state with many arcs.
+	imbalanceNoise = 1e-13
 	// narrowest is the bottleneck below which a blind stepper's result is refused.
 	// A wider one holds back the iteration by a factor that its estimate can see.
 	narrowest = 1e-3
@@ -46,22 +46,20 @@ const (
 
 // run improves x until its error is within the tolerance, or returns errSlow.
 func (it *iteration) run(x []float64) (Accuracy, error) {
-	history := newHistory(len(x), it.steps)
 	for len(it.rounds) < it.mostRounds && !it.hopeless() {
 		if err := it.stepper.prepare(x, it.rounds); err != nil {
 			return Accuracy{}, err
 		}
-		for _, change := range history {
+		for _, change := range it.history {
 			if err := cmp.Or(it.stepper.step(x, change), it.tick()); err != nil {
 				return Accuracy{}, err
 			}
 		}
-		it.rounds = append(it.rounds, history.extrapolate(x))
+		it.rounds = append(it.rounds, it.history.extrapolate(x))
 		if total := normalise(x); !(total > 0 && total <= math.MaxFloat64) {
 			break
 		}
 		if estimate := it.estimate(); estimate <= it.Tolerance {
-			work.Dropped(4 * it.steps * len(x))
 			return it.accept(x, estimate)
 		}
 	}
@@ -70,15 +68,25 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 
 // accept checks that no part of the chain was beyond the iteration's reach.
 func (it *iteration) accept(x []float64, estimate float64) (Accuracy, error) {
-	needed := math.SmallestNonzeroFloat64
+	share := 0.0 // even the multilevel method cannot see across states that underflow
 	if it.blind {
-		needed = narrowest
+		share = narrowest
 	}
-	if it.chain.bottleneck(x, needed) < needed {
+	if it.chain.hasBottleneck(x, share) || !it.blind && it.chain.imbalance(x) > 2*estimate+imbalanceNoise {
 		return Accuracy{}, errSlow
 	}
 	it.used(it.method)
 	return Accuracy{Relative: estimate, Floor: float64(len(x)) * negligible}, nil
+}
+
+// imbalance returns the largest relative gap between the flows into a state and out of it.
+func (c *Chain) imbalance(x []float64) (gap float64) {
+	for j, p := range x {
+		if p >= judged {
+			gap = max(gap, math.Abs(c.in.dot(j, x)/(p*c.exit[j])-1))
+		}
+	}
+	return gap
 }
 
 func (it *iteration) tick() error {

@@ -1,5 +1,8 @@
 package chain
 
+// This file has the innermost loops in plain Go. Each has a twin in assembly for
+// amd64, which may differ in the last bit.
+
 // addRowsPortable adds factors[k] × cells[offsets[k]:] to sum, for each k.
 func addRowsPortable(sum, cells []float64, offsets []int, factors []float64) {
 	k := 0
@@ -16,5 +19,43 @@ func addRowsPortable(sum, cells []float64, offsets []int, factors []float64) {
 		for j := range sum {
 			sum[j] += fa * a[j]
 		}
+	}
+}
+
+// dotPortable returns the inner product of x and the start of y.
+func dotPortable(x, y []float64) float64 {
+	var even, odd float64
+	y = y[:len(x)]
+	for j := 1; j < len(x); j += 2 {
+		even += x[j-1] * y[j-1]
+		odd += x[j] * y[j]
+	}
+	if len(x)%2 == 1 {
+		even += x[len(x)-1] * y[len(x)-1]
+	}
+	return even + odd
+}
+
+// widenPortable copies from to the start of to.
+func widenPortable(to []float64, from []float32) {
+	to = to[:len(from)]
+	for i, v := range from {
+		to[i] = float64(v)
+	}
+}
+
+// multiplyPortable sets y to the products of x with the rows of r from first on.
+func multiplyPortable(r *rows, y, x []float64, first int) {
+	for i := range y {
+		y[i] = r.dot(first+i, x)
+	}
+}
+
+// relaxPortable balances the states first to end-1, one after the other:
+// x(j) = Σ x(i) rate(i, j) / exit(j). It notes their relative changes.
+func relaxPortable(c *Chain, x []float64, change []float32, first, end int) {
+	for j := first; j < end; j++ {
+		next := c.in.dot(j, x)/c.exit[j] + leastProbability
+		change[j], x[j] = relativeChange(x[j], next), next
 	}
 }

@@ -4,16 +4,63 @@ package chain
 
 import "golang.org/x/sys/cpu"
 
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+// The assembly checks no bounds. These wrappers check the vectors; the columns
+// of a matrix are in range by construction.
 
-// addRows is addRowsPortable, for at least one row.
+var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasBMI2
+
 func addRows(sum, cells []float64, offsets []int, factors []float64) {
-	if hasVectors {
+	if hasVectors && len(factors) > 0 {
+		_ = cells[offsets[len(factors)-1]:][:len(sum)] // the offsets rise
 		addRowsAVX2(sum, cells, offsets, factors)
 	} else {
 		addRowsPortable(sum, cells, offsets, factors)
 	}
 }
 
+func dot(x, y []float64) float64 {
+	if hasVectors {
+		return dotAVX2(x, y[:len(x)])
+	}
+	return dotPortable(x, y)
+}
+
+func widen(to []float64, from []float32) {
+	if hasVectors && len(from)%8 == 0 {
+		widenAVX2(to[:len(from)], from)
+	} else {
+		widenPortable(to, from)
+	}
+}
+
+func multiply(r *rows, y, x []float64, first int) {
+	if hasVectors {
+		multiplyFMA(y, x[:r.len()], r.start[first:first+len(y)+1], r.entries, r.rates, uint64(r.shift))
+	} else {
+		multiplyPortable(r, y, x, first)
+	}
+}
+
+func relax(c *Chain, x []float64, change []float32, first, end int) {
+	if hasVectors {
+		r := &c.in
+		relaxFMA(x[first:end], x[:c.Len()], r.start[first:end+1], r.entries, r.rates, uint64(r.shift), c.exit[first:end], change[first:end], leastProbability, negligible)
+	} else {
+		relaxPortable(c, x, change, first, end)
+	}
+}
+
 //go:noescape
 func addRowsAVX2(sum, cells []float64, offsets []int, factors []float64)
+
+//go:noescape
+func dotAVX2(x, y []float64) float64
+
+//go:noescape
+func widenAVX2(to []float64, from []float32)
+
+//go:noescape
+func multiplyFMA(y, x []float64, start, entries []uint32, rates []float64, shift uint64)
+
+//go:noescape
+func relaxFMA(y, x []float64, start, entries []uint32, rates []float64, shift uint64, exit []float64, change []float32, least, floor float64)

@@ -120,3 +120,170 @@ scalarRow:
 done:
 	VZEROUPPER
 	RET
+
+// func dotAVX2(x, y []float64) float64
+TEXT ·dotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), SI
+	MOVQ   x_len+8(FP), CX
+	MOVQ   y_base+24(FP), DI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+wide:
+	CMPQ        CX, $16
+	JLT         single
+	VMOVUPD     0(SI), Y4
+	VMOVUPD     32(SI), Y5
+	VMOVUPD     64(SI), Y6
+	VMOVUPD     96(SI), Y7
+	VFMADD231PD 0(DI), Y4, Y0
+	VFMADD231PD 32(DI), Y5, Y1
+	VFMADD231PD 64(DI), Y6, Y2
+	VFMADD231PD 96(DI), Y7, Y3
+	ADDQ        $128, SI
+	ADDQ        $128, DI
+	SUBQ        $16, CX
+	JMP         wide
+
+single:
+	CMPQ        CX, $4
+	JLT         fold
+	VMOVUPD     (SI), Y4
+	VFMADD231PD (DI), Y4, Y0
+	ADDQ        $32, SI
+	ADDQ        $32, DI
+	SUBQ        $4, CX
+	JMP         single
+
+fold:
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+
+scalar:
+	DECQ        CX
+	JLT         done
+	VMOVSD      (SI)(CX*8), X4
+	VFMADD231SD (DI)(CX*8), X4, X0
+	JMP         scalar
+
+done:
+	VMOVSD X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func widenAVX2(to []float64, from []float32)
+TEXT ·widenAVX2(SB), NOSPLIT, $0-48
+	MOVQ to_base+0(FP), DI
+	MOVQ from_base+24(FP), SI
+	MOVQ from_len+32(FP), CX
+	XORQ AX, AX
+
+loop:
+	CMPQ       AX, CX
+	JGE        done
+	PREFETCHT0 1024(SI)(AX*4)
+	VCVTPS2PD  (SI)(AX*4), Y0
+	VCVTPS2PD  16(SI)(AX*4), Y1
+	VMOVUPD    Y0, (DI)(AX*8)
+	VMOVUPD    Y1, 32(DI)(AX*8)
+	ADDQ       $8, AX
+	JMP        loop
+
+done:
+	VZEROUPPER
+	RET
+
+// ROW sets X0 to the product of x (SI) and row R12 of a matrix: start in R8,
+// entries in R9, rates in R10, shift in CX. Gathers were slower than this loop.
+#define ROW \
+	MOVL        (R8)(R12*4), AX     \
+	MOVL        4(R8)(R12*4), DX    \
+	VXORPD      X0, X0, X0          \
+	PREFETCHT0  1024(R9)(AX*4)      \
+	CMPL        AX, DX              \
+	JEQ         summed              \
+	TESTQ       CX, CX              \
+	JEQ         wideEntry           \
+	PCALIGN     $32                 \
+packedEntry:                        \
+	MOVL        (R9)(AX*4), BX      \
+	SHRXL       CX, BX, R11         \
+	BZHIL       CX, BX, BX          \
+	VMOVSD      (SI)(R11*8), X1     \
+	VFMADD231SD (R10)(BX*8), X1, X0 \
+	INCL        AX                  \
+	CMPL        AX, DX              \
+	JNE         packedEntry         \
+	JMP         summed              \
+wideEntry:                          \
+	MOVL        (R9)(AX*4), BX      \
+	VMOVSD      (SI)(BX*8), X1      \
+	VFMADD231SD (R10)(AX*8), X1, X0 \
+	INCL        AX                  \
+	CMPL        AX, DX              \
+	JNE         wideEntry           \
+summed:
+
+// func multiplyFMA(y, x []float64, start, entries []uint32, rates []float64, shift uint64)
+TEXT ·multiplyFMA(SB), NOSPLIT, $0-128
+	MOVQ y_base+0(FP), DI
+	MOVQ x_base+24(FP), SI
+	MOVQ start_base+48(FP), R8
+	MOVQ entries_base+72(FP), R9
+	MOVQ rates_base+96(FP), R10
+	MOVQ shift+120(FP), CX
+	XORQ R12, R12
+	JMP  next
+
+row:
+	ROW
+	VMOVSD X0, (DI)(R12*8)
+	INCQ   R12
+
+next:
+	CMPQ R12, y_len+8(FP)
+	JLT  row
+	RET
+
+// func relaxFMA(y, x []float64, start, entries []uint32, rates []float64, shift uint64, exit []float64, change []float32, least, floor float64)
+//
+// y is the part of x that is relaxed.
+TEXT ·relaxFMA(SB), NOSPLIT, $0-192
+	MOVQ   y_base+0(FP), DI
+	MOVQ   x_base+24(FP), SI
+	MOVQ   start_base+48(FP), R8
+	MOVQ   entries_base+72(FP), R9
+	MOVQ   rates_base+96(FP), R10
+	MOVQ   shift+120(FP), CX
+	MOVQ   exit_base+128(FP), R13
+	VMOVSD least+176(FP), X6
+	VMOVSD floor+184(FP), X7
+	XORQ   R12, R12
+	JMP    next
+
+row:
+	ROW
+	VDIVSD    (R13)(R12*8), X0, X0
+	VADDSD    X6, X0, X0
+	VMOVSD    (DI)(R12*8), X1
+	VMOVSD    X0, (DI)(R12*8)
+	VSUBSD    X1, X0, X2           // relativeChange
+	VADDSD    X7, X1, X1
+	VADDSD    X1, X0, X1
+	VADDSD    X2, X2, X2
+	VDIVSD    X1, X2, X2
+	VCVTSD2SS X2, X2, X2
+	MOVQ      change_base+152(FP), AX
+	VMOVSS    X2, (AX)(R12*4)
+	INCQ      R12
+
+next:
+	CMPQ R12, y_len+8(FP)
+	JLT  row
+	RET

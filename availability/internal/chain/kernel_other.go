@@ -5,3 +5,13 @@ package chain
 func addRows(sum, cells []float64, offsets []int, factors []float64) {
 	addRowsPortable(sum, cells, offsets, factors)
 }
+
+func dot(x, y []float64) float64 { return dotPortable(x, y) }
+
+func widen(to []float64, from []float32) { widenPortable(to, from) }
+
+func multiply(r *rows, y, x []float64, first int) { multiplyPortable(r, y, x, first) }
+
+func relax(c *Chain, x []float64, change []float32, first, end int) {
+	relaxPortable(c, x, change, first, end)
+}

@@ -34,7 +34,6 @@ func (s *Solver) LongRun(c *Chain, start []Mass) (Limit, error) {
 			return Limit{}, err
 		}
 	}
-	s.usedIfNone(methodElimination)
 	position := classes.positions()
 	for _, k := range closed {
 		states := classes.States(k)
@@ -59,6 +58,7 @@ func (s *Solver) LongRun(c *Chain, start []Mass) (Limit, error) {
 		}
 		limit.Relative, limit.Floor = max(limit.Relative, accuracy.Relative), max(limit.Floor, accuracy.Floor)
 	}
+	s.usedIfNone(methodElimination)
 	limit.Relative += sojourn.Relative
 	limit.Floor += sojourn.Floor
 	return limit, nil

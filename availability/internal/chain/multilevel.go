@@ -40,6 +40,9 @@ const (
 	regroupTravel = 0.3
 	// regroupPace is the fall of the residual in a round that shows the groups to be good.
 	regroupPace = 0.1
+	// damping is the share of the last sweep of a cycle that is undone. Sweeps
+	// alone can send mass round and round, and a cycle could then rest on a wrong answer.
+	damping = 0.25
 	// mostLevels is reached only by a chain whose states will not group.
 	mostLevels = 64
 )
@@ -100,12 +103,20 @@ func (h *hierarchy) cycle(depth int, x []float64) error {
 			return err
 		}
 	}
+	l.prolong(x, next, 0)
+	err := l.sweeper.step(x, h.change)
+	l.prolong(x, next, 1-damping)
+	return err
+}
+
+// prolong spreads the mass of each group over its states, and mixes that with the given share of x.
+func (l *level) prolong(x []float64, next *level, kept float64) {
 	work.Ranges(len(x), statesPerTask, func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			x[i] = l.share[i]*next.x[l.group[i]] + leastProbability
+		x, share, mass := x[lo:hi], l.share[lo:hi], next.x
+		for i, group := range l.group[lo:hi] {
+			x[i] = kept*x[i] + (1-kept)*share[i]*mass[group] + leastProbability
 		}
 	})
-	return l.sweeper.step(x, h.change)
 }
 
 // coarsen groups the states of l, and returns the next level, without its rates.

@@ -3,6 +3,8 @@ package chain
 import (
 	"errors"
 	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // A plan says in which order, and in which fronts, the states of a chain are
@@ -40,6 +42,14 @@ const pivotsPerTick = 1 << 10
 func (s *Solver) plan(c *Chain, limit budget) (*plan, error) {
 	if c.Arcs() > mostOrderedArcs {
 		return nil, errOverBudget
+	}
+	if c.Arcs() > packedArcs {
+		// The ordering takes so many bytes; the factors and fronts take about four numbers for one of the budget.
+		const perState, perArc, perNumber = 300, 40, 32
+		spare := work.MemoryLimit() - perState*float64(c.Len()) - perArc*float64(c.Arcs())
+		if limit.numbers = min(limit.numbers, spare/perNumber); spare < 0 {
+			return nil, errOverBudget
+		}
 	}
 	q, p := newQuotient(c), &plan{}
 	for q.left > 0 {

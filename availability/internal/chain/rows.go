@@ -32,8 +32,15 @@ func (r *rows) rate(k uint32) float64 {
 
 // dot returns the product of row i and x.
 func (r *rows) dot(i int, x []float64) (sum float64) {
-	for k := r.start[i]; k < r.start[i+1]; k++ {
-		sum += x[r.column(k)] * r.rate(k)
+	lo, hi := r.start[i], r.start[i+1]
+	if shift, rates := r.shift&31, r.rates; shift != 0 {
+		for _, e := range r.entries[lo:hi] {
+			sum += x[e>>shift] * rates[e&(1<<shift-1)]
+		}
+		return sum
+	}
+	for k, rate := range r.rates[lo:hi] {
+		sum += x[r.entries[int(lo)+k]] * rate
 	}
 	return sum
 }

@@ -32,7 +32,7 @@ func (s *settling) project(k int, mean float64, sets [][]bool, tolerance float64
 	// The change over a fifth of all steps understates what is still to come by
 	// less than this, and a part of the chain that is nearly cut off hides it altogether.
 	const margin, mixings = 4, 30
-	if drift *= margin; !(drift <= tolerance) || alive > 0 && c.bottleneck(s.snapshot, mixings/float64(k))*float64(k) < mixings {
+	if drift *= margin; !(drift <= tolerance) || c.hasBottleneck(s.snapshot, mixings/float64(k)) {
 		return nil, 0
 	}
 	end := make([]float64, c.Len())

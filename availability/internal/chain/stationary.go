@@ -74,23 +74,25 @@ func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) 
 func (s *Solver) sweeps(c *Chain) ([]float64, Accuracy, error) {
 	// The first guess spreads mass outward from the first state, which gives
 	// the far tail of an availability model about its right order of magnitude.
-	x := work.Array[float64](c.Len())
+	const steps = 10
+	x, history := work.Array[float64](c.Len()), newHistory(c.Len(), steps)
 	x[0] = 1
-	for j := 1; j < len(x); j++ {
-		if x[j] = c.in.dot(j, x)/c.exit[j] + leastProbability; x[j] > 1/negligible {
-			x[j] = 1 / negligible
-		}
-	}
+	relax(c, x, history[0], 1, len(x))
 	normalise(x)
-	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), steps: 10, mostRounds: 80, patience: 14, blind: true}
+	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), history: history, mostRounds: 80, patience: 14, blind: true}
 	accuracy, err := it.run(x)
 	return x, accuracy, err
 }
 
 func (s *Solver) multilevel(c *Chain) ([]float64, Accuracy, error) {
+	const cycles = 6
+	const perState, perArc = 200, 80 // bytes
+	if perState*float64(c.Len())+perArc*float64(c.Arcs()) > work.MemoryLimit() {
+		return nil, Accuracy{}, errOverBudget
+	}
 	x := slices.Repeat([]float64{1 / float64(c.Len())}, c.Len())
 	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, change: work.Array[float32](c.Len())}
-	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, steps: 6, mostRounds: 200, patience: 40}
+	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, history: newHistory(c.Len(), cycles), mostRounds: 200, patience: 40}
 	accuracy, err := it.run(x)
 	if errors.Is(err, errSeparated) {
 		err = errSlow // that was a chain of groups, under a poor guess

@@ -1,10 +1,6 @@
 package chain
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // A wide is the number mantissa × 2^(wideBits × exponent), with the mantissa 0 or from 1 to
 // 2^wideBits. Probabilities relative to one state can span any range, and a
@@ -165,14 +161,4 @@ func addScaled(sum []float64, factor float64, x []float64) {
 	for j, v := range x {
 		sum[j] += factor * v
 	}
-}
-
-func dot(x, y []float64) (sum float64) {
-	if len(x) >= shortVector {
-		return floats.Dot(x, y)
-	}
-	for j, v := range x {
-		sum += v * y[j]
-	}
-	return sum
 }

@@ -19,28 +19,6 @@ func relativeChange(before, after float64) float32 {
 	return float32(2 * (after - before) / (after + before + negligible))
 }
 
-// relax balances the states from first to end-1, one after the
-// other: x(j) = Σ x(i) rate(i, j) / exit(j). It notes their relative changes.
-func (c *Chain) relax(x []float64, change []float32, first, end int) {
-	start, entries, rates, shift, exit := c.in.start, c.in.entries, c.in.rates, c.in.shift&31, c.exit
-	mask := uint32(1)<<shift - 1
-	for j := first; j < end; j++ {
-		inflow := 0.0
-		if lo, hi := start[j], start[j+1]; shift != 0 {
-			for _, e := range entries[lo:hi] {
-				inflow += x[e>>shift] * rates[e&mask]
-			}
-		} else {
-			rates := rates[lo:hi]
-			for k, i := range entries[lo:hi] {
-				inflow += x[i] * rates[k]
-			}
-		}
-		next := inflow/exit[j] + leastProbability
-		change[j], x[j] = relativeChange(x[j], next), next
-	}
-}
-
 // A sweeper runs Gauss-Seidel sweeps on several cores, with the result of a
 // sweep on one.
 //
@@ -89,7 +67,7 @@ func newSweeper(c *Chain) *sweeper {
 
 func (s *sweeper) step(x []float64, change []float32) error {
 	if len(s.order) == 1 {
-		s.chain.relax(x, change, 0, len(x))
+		relax(s.chain, x, change, 0, len(x))
 		return nil
 	}
 	done := make([]sync.WaitGroup, len(s.order))
@@ -100,7 +78,7 @@ func (s *sweeper) step(x []float64, change []float32) error {
 		for _, before := range s.waits[at] {
 			done[before].Wait()
 		}
-		s.chain.relax(x, change, s.order[at]<<s.chunkBits, min(len(x), (s.order[at]+1)<<s.chunkBits))
+		relax(s.chain, x, change, s.order[at]<<s.chunkBits, min(len(x), (s.order[at]+1)<<s.chunkBits))
 		done[at].Done()
 	})
 	return nil

@@ -38,28 +38,9 @@ func (w *walk) step() {
 
 func (w *walk) stepRange(_, lo, hi int) {
 	x, exit, next, scale := w.x, w.chain.exit, w.next, 1/w.rate
-	w.chain.in.multiply(next[lo:hi], x, lo)
+	multiply(&w.chain.in, next[lo:hi], x, lo)
 	for j := lo; j < hi; j++ {
 		next[j] = flush(x[j] + (next[j]-exit[j]*x[j])*scale)
-	}
-}
-
-// multiply sets y to the products of x with the rows from first on.
-func (r *rows) multiply(y, x []float64, first int) {
-	start, rates, shift := r.start[first:], r.rates, r.shift&31
-	if shift == 0 {
-		for i := range y {
-			y[i] = r.dot(first+i, x)
-		}
-		return
-	}
-	mask := uint32(1)<<shift - 1
-	for i := range y {
-		sum := 0.0
-		for _, e := range r.entries[start[i]:start[i+1]] {
-			sum += x[e>>shift] * rates[e&mask]
-		}
-		y[i] = sum
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/work"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -46,13 +47,14 @@ type search struct {
 	visited   int // states
 	arcs      int
 	nextCheck int
+	memory    float64 // that the process may use
 	widenings int
 	zeroRate  bool
 	relative  float64
 }
 
 func newSearch(net *petri.Net, o Options, mode mode) *search {
-	s := &search{Options: o, mode: mode, nextCheck: firstCheck, spared: func() int { return 0 }}
+	s := &search{Options: o, mode: mode, nextCheck: firstCheck, memory: work.MemoryLimit(), spared: func() int { return 0 }}
 	s.setLayout(net, newLayout(guessWidths(net)))
 	s.table = newTable(s.words)
 	return s
@@ -66,8 +68,11 @@ func (s *search) setLayout(net *petri.Net, l *layout) {
 // leastVanishing is the size of a web of immediate firings that is allowed whatever MaxStates is.
 const leastVanishing = 1 << 16
 
+// bytesPerVanishing is the memory for each marking of such a web, on a few cores at once.
+const bytesPerVanishing = 2000
+
 func (s *search) newMachine() *machine {
-	return s.program.machine(s.Monitor, max(leastVanishing, s.MaxStates/4))
+	return s.program.machine(s.Monitor, max(leastVanishing, int(min(float64(s.MaxStates/4), s.memory/bytesPerVanishing))))
 }
 
 // run explores all states, and widens the layout whenever a place outgrows it.
@@ -171,16 +176,13 @@ func (s *search) overLimit() error {
 	bytes := int64(n)*int64(bytesPerState+16*s.words) + int64(s.arcs)*bytesPerArc
 	switch {
 	case n-s.spared() > s.MaxStates:
-		return TooMany(s.MaxStates, s.fullest(s.table))
+		return petri.Limitf("the net has more than %d states%s; raise the limit on states (--max-states), or simulate the net", s.MaxStates, s.fullest(s.table))
 	case s.MaxBytes > 0 && bytes > s.MaxBytes:
 		return petri.Limitf("the net's first %d states would take %d GB%s; set the limit on states (--max-states) to go on, or simulate the net", n, bytes>>30, s.fullest(s.table))
+	case n > firstCheck && float64(bytes) > s.memory:
+		return petri.Limitf("the net's first %d states fill the %.0f MB that this process may use%s; allow it more memory, or simulate the net", n, s.memory/(1<<20), s.fullest(s.table))
 	case s.arcs > chain.MaxArcs || n > chain.MaxArcs/2:
 		return petri.Limitf("the net has more than %d states and %d arcs, which is more than can be solved; simulate it", n, s.arcs)
 	}
 	return nil
-}
-
-// TooMany returns the error for a net with more states than the limit.
-func TooMany(limit int, detail string) error {
-	return petri.Limitf("the net has more than %d states%s; raise the limit on states (--max-states), or simulate the net", limit, detail)
 }

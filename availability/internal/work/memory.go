@@ -2,6 +2,7 @@ package work
 
 import (
 	"runtime"
+	"runtime/debug"
 	"unsafe"
 )
 
@@ -21,6 +22,9 @@ func Array[T uint32 | uint64 | int32 | float32 | float64](n int) []T {
 	}
 	return a
 }
+
+// MemoryLimit returns the bytes that the process may use, as far as Go's runtime has been told.
+func MemoryLimit() float64 { return float64(debug.SetMemoryLimit(-1)) }
 
 // Dropped says that arrays of about so many bytes have become garbage. If that
 // is much it is collected now, so that the next phase reuses the memory.
