@@ -9,7 +9,7 @@ import (
 func (b *binder) composeFaults(m *Model, v *value, netSound bool) {
 	before := b.faults
 	var faults []bounds.Fault
-	for _, item := range b.entries(v, maxFaults) {
+	for _, item := range b.namedTables(v, faultKeys, maxFaults) {
 		var f bounds.Fault
 		b.part("faults", item.Key, func() { f = b.fault(item) })
 		if b.isSoundPart("faults", item.Key) {

@@ -50,10 +50,13 @@ func homeOf(key string) string {
 			homes = append(homes, table.header)
 		}
 	}
-	if len(homes) == 0 {
-		return ""
+	switch {
+	case len(homes) > 0:
+		return "under " + strings.Join(homes, " or ")
+	case slices.Contains(topKeys, key):
+		return "in a section of its own, [" + key + "]"
 	}
-	return "under " + strings.Join(homes, " or ")
+	return ""
 }
 
 // Limits on the entries of a section, well above any real file.

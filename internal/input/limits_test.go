@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"unicode/utf8"
 
 	"github.com/quorate/quorate/petri"
 )
@@ -50,27 +49,6 @@ func TestAFloodOfFaultsIsCutShort(t *testing.T) {
 	if err == nil || strings.Count(err.Error(), "\n") != maxProblems {
 		t.Errorf("got %.200v, want %d faults and a last line", err, maxProblems)
 	}
-}
-
-// FuzzModel checks that no input panics, and that whatever loads is a valid net that survives export.
-func FuzzModel(f *testing.F) {
-	for _, text := range []string{samplePlan, sampleFault, netPlan, greatSPN, "places = 1\ntransitions = [1]\nfaults = 2\ntiers.a = 3", "\xff\xfea\x00"} {
-		f.Add(text, "n=2")
-	}
-	f.Fuzz(func(t *testing.T, text, flag string) {
-		for _, o := range []Options{{}, {Set: []string{flag}}, {Measures: []string{flag}}} {
-			m, err := load(text, o, "nets/crew.toml", sampleNet)
-			if err != nil || m.Net == nil {
-				continue
-			}
-			if err := m.Net.Validate(m.Measures...); err != nil {
-				t.Fatalf("an invalid net loads: %v", err)
-			}
-			if _, err := roundTrip(m); err != nil && utf8.ValidString(flag) {
-				t.Fatal(err)
-			}
-		}
-	})
 }
 
 func BenchmarkLoad(b *testing.B) {

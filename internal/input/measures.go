@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -50,7 +51,15 @@ func (l *measureList) read(v *value) petri.Expr {
 		l.failLimit(v, "written out in full, the measures are longer than the limit of %d MiB", maxMeasureBytes>>20)
 		return petri.Expr{}
 	}
-	return l.parseText(v, l.scope, l.scope.ParseMeasure)
+	return l.parseText(v, l.scope, func(text string) (petri.Expr, error) {
+		e, err := l.scope.ParseMeasure(text)
+		for _, name := range names {
+			if later := v.Parent.Get(name); err != nil && later != nil && later.Line > v.Line && !l.knows(name) && l.scope.Params[name].IsZero() {
+				return e, fmt.Errorf("%s is a later measure: move it above this one", quote(name))
+			}
+		}
+		return e, err
+	})
 }
 
 // add appends a measure, or replaces the one of that name.

@@ -3,8 +3,11 @@ package input
 import (
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"golang.org/x/text/encoding"
@@ -67,38 +70,40 @@ func TestEncodings(t *testing.T) {
 	}
 }
 
+const everyKey = `time_unit = "h"
+targets = { availability = "20 nines", write_availability = 0.999, throughput = "1/s", utilization = "50%", survive_zones = 1 }
+zones = { count = 3, availability = 0.9995 }
+[tiers.curve]
+cost = { model = "exponential", k = 2, b = 3, d = 4 }
+availability = { min = "90%", max = "99.9%" }
+scheme = ["quorum", "majority"]
+count = [3, 5, 7]
+shards = { min = 2, max = 4 }
+needed = { min = 2 }
+read_quorum = 2
+arbiters = { max = 0 }
+arbiter_price = 5
+owned = 6
+tolerate = 1
+speed = 1.5
+reads = 0.25
+read_time = "36s"
+write_time = "72s"
+writes_to = "all"
+leader = true
+[tiers.file]
+price = 9
+mttf = 100
+mttr = "30min"
+scheme = "voting"
+witnesses = { max = 2 }
+witness_price = 1
+voting = ["static", "adaptive"]
+prefer = "current"
+timing = { request_interval = 1, message = 2, update_copy = 3, update_witness = 4, rebuild = "1d" }`
+
 func TestEveryKeyOfAPlan(t *testing.T) {
-	m := mustLoad(t, `time_unit = "h"
-		targets = { availability = "20 nines", write_availability = 0.999, throughput = "1/s", utilization = "50%", survive_zones = 1 }
-		zones = { count = 3, availability = 0.9995 }
-		[tiers.curve]
-		cost = { model = "exponential", k = 2, b = 3, d = 4 }
-		availability = { min = "90%", max = "99.9%" }
-		scheme = ["quorum", "majority"]
-		count = [3, 5, 7]
-		shards = { min = 2, max = 4 }
-		needed = { min = 2 }
-		read_quorum = 2
-		arbiters = { max = 0 }
-		arbiter_price = 5
-		owned = 6
-		tolerate = 1
-		speed = 1.5
-		reads = 0.25
-		read_time = "36s"
-		write_time = "72s"
-		writes_to = "all"
-		leader = true
-		[tiers.file]
-		price = 9
-		mttf = 100
-		mttr = "30min"
-		scheme = "voting"
-		witnesses = { max = 2 }
-		witness_price = 1
-		voting = ["static", "adaptive"]
-		prefer = "current"
-		timing = { request_interval = 1, message = 2, update_copy = 3, update_witness = 4, rebuild = "1d" }`, Options{})
+	m := mustLoad(t, everyKey, Options{})
 	want := &optimize.Problem{
 		TimeUnit: time.Hour,
 		Targets:  optimize.Targets{Unavailability: new(1e-20), WriteUnavailability: new(1e-3), Throughput: 3600, Utilization: 0.5, SurviveZones: 1},
@@ -188,4 +193,38 @@ func TestFaultsAreComposed(t *testing.T) {
 	if got := m.Problem.Speedups[0]; got != want || m.Problem.Workload.Net != m.Net {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
+}
+
+// TestUnitsOfTheReference holds each spelling that docs/file-format.md offers, in seconds.
+func TestUnitsOfTheReference(t *testing.T) {
+	for text, want := range map[string]float64{
+		"2 per year": 2 / 31536000.0, "0.4% / 1y": 0.004 / 31536000, "3 req/s": 3, "3 ops/s": 3, "3 IOPS": 3, "3Hz": 3, "60 rpm": 1,
+		"70 EUR": 70, "$1.2k": 1200, "1w": 604800, "2^3^2": 512, "-2^2": -4,
+	} {
+		if got := mustLoad(t, "places.a = 1\nparams.x = '"+text+"'", Options{}).Params[0].Value; !near(got, want) {
+			t.Errorf("%s is %v, want %v", text, got, want)
+		}
+	}
+}
+
+func TestModelsAreIndependent(t *testing.T) {
+	s, err := OpenFS(fstest.MapFS{"plan.toml": {Data: []byte(netPlan + "[params]\nx = 0")}, "nets/crew.toml": {Data: []byte(sampleNet)}}, "plan.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var group sync.WaitGroup
+	for n := 1; n <= 8; n++ {
+		group.Go(func() {
+			m, err := s.Model(Options{Set: []string{"x=" + strconv.Itoa(n)}})
+			if err != nil {
+				t.Error(err)
+				return
+			}
+			net, err := m.Problem.Tiers[0].Net(optimize.NetParams{Count: n, Needed: 1})
+			if err != nil || m.Params[0].Value != float64(n) || net.Net.Places[0].Tokens != n {
+				t.Errorf("for %d got %v, %+v, %v", n, m.Params, net, err)
+			}
+		})
+	}
+	group.Wait()
 }

@@ -38,7 +38,7 @@ func (b *binder) readNet(top section) *petri.Net {
 	for i, v := range placeValues {
 		r.net.Places[i] = petri.Place{Name: v.Key, Tokens: b.whole(v, 0)}
 	}
-	transitionValues := b.entries(transitions, maxNodes)
+	transitionValues := b.namedTables(transitions, transitionKeys, maxNodes)
 	r.net.Transitions = make([]petri.Transition, len(transitionValues))
 	for i, v := range transitionValues {
 		r.net.Transitions[i].Name = v.Key

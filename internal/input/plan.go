@@ -28,10 +28,10 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 	r.targets(b.section(top.get("targets"), targetKeys))
 	r.zones(b.section(top.get("zones"), zoneKeys))
 	r.readCatalogue(top.get("servers"), top.damaged)
-	for _, v := range b.entries(top.get("tiers"), maxEntries) {
+	for _, v := range b.namedTables(top.get("tiers"), tierKeys, maxEntries) {
 		b.part("tiers", v.Key, func() { p.Tiers = append(p.Tiers, r.tier(v)) })
 	}
-	for _, v := range b.entries(top.get("speedups"), maxEntries) {
+	for _, v := range b.namedTables(top.get("speedups"), speedupKeys, maxEntries) {
 		b.part("speedups", v.Key, func() { p.Speedups = append(p.Speedups, r.speedup(v)) })
 	}
 	if len(p.Tiers) == 0 && len(p.Speedups) == 0 && (m.Reference < 0 || !top.has("targets")) {

@@ -19,7 +19,7 @@ type catalogue struct {
 
 func (r *planReader) readCatalogue(v *value, fileDamaged bool) {
 	c, before := &r.catalogue, r.faults
-	c.values, c.index = r.entries(v, maxEntries), map[string]int{}
+	c.values, c.index = r.namedTables(v, serverKeys, maxEntries), map[string]int{}
 	c.lost, c.used = r.faults != before || v == nil && fileDamaged, make([]bool, len(c.values))
 	for i, item := range c.values {
 		r.part("servers", item.Key, func() {

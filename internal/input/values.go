@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"golang.org/x/text/width"
@@ -227,122 +226,6 @@ func (b *binder) boolean(v *value) bool {
 		b.failValue(v, "%s is neither true nor false", written(v))
 	}
 	return x == 1
-}
-
-// text reads a string.
-func (b *binder) text(v *value) string {
-	if !b.is(v, document.String, "text in quotes") {
-		return ""
-	}
-	return v.Text
-}
-
-// name reads a reference to one of the user's names, and returns its index in known.
-// list gives the names in order, for a message.
-func (b *binder) name(v *value, what string, known map[string]int, list func() []string) (int, bool) {
-	if v == nil {
-		return 0, false
-	}
-	if v.Kind != document.Number && !b.is(v, document.String, "the name of a "+what+", in quotes") {
-		return 0, false
-	}
-	i, ok := known[v.Text]
-	if !ok {
-		i, ok = known[strings.TrimSpace(v.Text)]
-	}
-	switch {
-	case ok:
-	case strings.Contains(v.Text, ","):
-		b.fail(v, `unknown %s %s: several go in a list, as in ["a", "b"]`, what, quote(v.Text))
-	default:
-		b.failUnknown(v, what, v.Text, list())
-	}
-	return i, ok
-}
-
-var wordJoiner = strings.NewReplacer("-", "", "_", "", " ", "", "/", "")
-
-// keywordOf returns text in the form in which keywords are compared.
-func keywordOf(text string) string {
-	word := wordJoiner.Replace(strings.ToLower(strings.TrimSpace(plainCharacters(text))))
-	switch word {
-	case "reinitialization":
-		return "reinitialisation"
-	case "readonewriteall":
-		return "rowa"
-	}
-	return word
-}
-
-// keyword reads one of words, in any letter case. It is "" if v is not given.
-func keyword[T ~string](b *binder, v *value, words ...T) T {
-	if v == nil {
-		return ""
-	}
-	names := make([]string, len(words))
-	for i, word := range words {
-		if names[i] = string(word); v.Kind == document.String && keywordOf(v.Text) == names[i] {
-			return word
-		}
-	}
-	choices := enumerate(names, "or")
-	if !b.is(v, document.String, "one of "+choices+", in quotes") {
-		return ""
-	}
-	if hint := Suggest(v.Text, names); hint != "" {
-		b.fail(v, "unknown value %s%s", quote(v.Text), hint)
-	} else {
-		b.fail(v, "unknown value %s: write %s", quote(v.Text), choices)
-	}
-	return ""
-}
-
-// keywords reads one of words or a list of them, without repeats.
-func keywords[T ~string](b *binder, v *value, words ...T) []T {
-	var chosen []T
-	for _, item := range b.oneOrMore(v) {
-		if word := keyword(b, item, words...); word != "" && !slices.Contains(chosen, word) {
-			chosen = append(chosen, word)
-		}
-	}
-	return chosen
-}
-
-// items returns the items of a list, or else v alone.
-func items(v *value) []*value {
-	switch {
-	case v == nil:
-		return nil
-	case v.Kind == document.List:
-		return v.Items
-	}
-	return []*value{v}
-}
-
-// oneOrMore is items for a choice, which cannot be empty.
-func (b *binder) oneOrMore(v *value) []*value {
-	all := items(v)
-	switch {
-	case v != nil && len(all) == 0:
-		b.fail(v, "the list is empty: give at least one choice, or leave the key out")
-	case len(all) > maxEntries:
-		b.failLimit(v, "%d choices are more than the limit of %d", len(all), maxEntries)
-		return nil
-	}
-	return all
-}
-
-// timeUnit reads the name of a unit of time.
-func (b *binder) timeUnit(v *value, otherwise time.Duration) time.Duration {
-	if !b.is(v, document.String, `a unit in quotes, such as "h"`) {
-		return otherwise
-	}
-	unit, err := petri.ParseTimeUnit(plainCharacters(v.Text))
-	if err != nil {
-		b.fail(v, "%v", err)
-		return otherwise
-	}
-	return unit
 }
 
 // written returns a scalar as the file has it, for a message.
