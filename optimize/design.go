@@ -39,28 +39,15 @@ func (s *search) evaluate(ctx context.Context, t *tier, c choice) (*option, erro
 	return o, f.err
 }
 
-// evaluateAll returns the options of one choice for each tier, and their joint risk.
-func (s *search) evaluateAll(ctx context.Context, choices []choice) ([]*option, risk, error) {
-	options, all := make([]*option, len(choices)), make(risk, kinds*s.zones.len())
-	for i, c := range choices {
-		var err error
-		if options[i], err = s.evaluate(ctx, s.tiers[i], c); err != nil {
-			return nil, nil, err
-		}
-		all.join(all, options[i].risk)
-	}
-	return options, all, nil
-}
-
 // design works out every figure of a pick afresh.
 func (s *search) design(ctx context.Context, p *pick) (*Design, error) {
-	choices := make([]choice, len(p.options))
+	options, all := make([]*option, len(p.options)), make(risk, kinds*s.zones.len())
+	var err error
 	for i, o := range p.options {
-		choices[i] = o.choice
-	}
-	options, all, err := s.evaluateAll(ctx, choices)
-	if err != nil {
-		return nil, err
+		if options[i], err = s.evaluate(ctx, o.tier, o.choice); err != nil {
+			return nil, err
+		}
+		all.join(all, options[i].risk)
 	}
 	totals := s.zones.totals(all)
 	d := &Design{Cost: tidy(p.cost), Unavailability: min(totals[overall], 1), WriteUnavailability: min(totals[writing], 1)}
@@ -95,7 +82,7 @@ func tidy(x float64) float64 {
 
 func (s *search) tierDesign(o *option) TierDesign {
 	t, totals := o.tier, s.zones.totals(o.risk)
-	d := TierDesign{
+	return TierDesign{
 		Name: t.Name, Server: t.Servers[o.server].Name, Scheme: o.scheme,
 		Count: o.count, Shards: o.shards, Needed: o.needed, ReadQuorum: o.read, WriteQuorum: o.write,
 		Arbiters: o.arbiters, Witnesses: o.witnesses, Rule: o.rule, Prefer: o.prefer,
@@ -103,7 +90,6 @@ func (s *search) tierDesign(o *option) TierDesign {
 		Unavailability: min(totals[overall], 1), WriteUnavailability: min(totals[writing], 1),
 		Capacity: o.capacity, Tokens: o.tokens, choice: o.choice,
 	}
-	return d
 }
 
 // addZones deals the servers, and finds the zone whose loss hurts most.

@@ -18,23 +18,26 @@ type front[T any] struct {
 }
 
 // beaten reports whether a kept item that is at least as available beats the new one.
-func (f *front[T]) beaten(unavailability float64, beats func(T) bool) bool {
-	rivals := f.items[f.position(unavailability):]
-	for i := range min((len(rivals)+1)/2, maxRivals) {
-		if beats(rivals[len(rivals)-1-i]) || beats(rivals[i]) {
+// It tries the given number from either end.
+func (f *front[T]) beaten(unavailability float64, tries int, beats func(T) bool) bool {
+	rivals := f.items[sort.Search(len(f.keys), func(i int) bool { return f.keys[i] <= unavailability }):]
+	for i := range min((len(rivals)+1)/2, tries) {
+		if beats(rivals[i]) || beats(rivals[len(rivals)-1-i]) {
 			return true
 		}
 	}
 	return false
 }
 
-func (f *front[T]) position(unavailability float64) int {
-	return sort.Search(len(f.keys), func(i int) bool { return f.keys[i] <= unavailability })
-}
-
-func (f *front[T]) add(item T, unavailability float64) {
-	i := sort.Search(len(f.keys), func(i int) bool { return f.keys[i] < unavailability })
-	f.items, f.keys = slices.Insert(f.items, i, item), slices.Insert(f.keys, i, unavailability)
+// add puts an item in place of the neighbours that it outdoes. With one or two
+// figures to an item, the front is then a staircase, and the nearest rival decides.
+func (f *front[T]) add(item T, unavailability float64, outdoes func(T) bool) {
+	end := sort.Search(len(f.keys), func(i int) bool { return f.keys[i] < unavailability })
+	start := end
+	for start > 0 && outdoes(f.items[start-1]) {
+		start--
+	}
+	f.items, f.keys = slices.Replace(f.items, start, end, item), slices.Replace(f.keys, start, end, unavailability)
 }
 
 // covers reports whether o serves wherever other does, cost aside.
@@ -46,7 +49,7 @@ func (o *option) covers(other *option) bool {
 	return atMost(o.risk, other.risk)
 }
 
-func atMost(a, b risk) bool {
+func atMost[T cmp.Ordered](a, b []T) bool {
 	for i, u := range a {
 		if u > b[i] {
 			return false
@@ -78,10 +81,10 @@ func (s *search) undominated(options []*option) []*option {
 	var kept []*option
 	var rivals front[*option]
 	for _, o := range all {
-		if !rivals.beaten(o.totals[overall], func(rival *option) bool { return rival.covers(o.option) }) {
+		if !rivals.beaten(o.totals[overall], maxRivals, func(rival *option) bool { return rival.covers(o.option) }) {
 			kept = append(kept, o.option)
 			if len(rivals.items) < maxFront {
-				rivals.add(o.option, o.totals[overall])
+				rivals.add(o.option, o.totals[overall], o.covers)
 			}
 		}
 	}

@@ -45,7 +45,7 @@ func glpsol(t *testing.T, program []byte) (cost float64, feasible bool) {
 	if err := os.WriteFile(in, program, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if log, err := exec.Command("glpsol", "--lp", in, "-o", out).CombinedOutput(); err != nil {
+	if log, err := exec.Command("glpsol", "--tmlim", "20", "--lp", in, "-o", out).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, log)
 	}
 	solution, err := os.ReadFile(out)

@@ -41,7 +41,7 @@ func (r *reduction) merge(ctx context.Context, filter func(group int) bool, widt
 	floors, merged, exact := r.floorsFrom(groups), []*column{{risk: r.newRisk()}}, true
 	for step, i := range order {
 		done[i] = true
-		m := merger{reduction: r, rest: r.completion(func(g int) bool { return !done[g] }), floor: floors[step+1], scratch: r.newRisk()}
+		m := merger{reduction: r, rest: r.completion.include(func(g int) bool { return !done[g] }), floor: floors[step+1], scratch: r.newRisk()}
 		if err := m.combine(ctx, merged, r.groups[i].columns); err != nil {
 			return nil, false, err
 		}
@@ -77,7 +77,7 @@ type merger struct {
 }
 
 func (m *merger) combine(ctx context.Context, partial, columns []*column) error {
-	cheapest, withFloor := m.rest.given([kinds]float64{math.Inf(-1), math.Inf(-1)}), m.newRisk()
+	cheapest, withFloor := m.rest.cheapest(), m.newRisk()
 	for _, base := range partial {
 		withFloor.join(base.risk, m.floor)
 		for _, added := range columns {
@@ -131,16 +131,20 @@ func (m *merger) sift() {
 		return cmp.Compare(m.key(a), m.key(b))
 	})
 	var rivals front[*combination]
+	tries := maxRivals
+	if m.zones.len() == 1 {
+		tries = 1
+	}
 	m.kept, m.incoming = nil, m.incoming[:0]
 	for _, c := range order {
 		m.scratch.join(c.base.risk, c.added.risk)
-		if rivals.beaten(m.key(c), func(rival *combination) bool { return m.beats(rival, c, m.scratch) }) {
+		if rivals.beaten(m.key(c), tries, func(rival *combination) bool { return m.beats(rival, c, m.scratch) }) {
 			continue
 		}
 		if c.column == nil {
 			c.column = &column{cost: c.cost, risk: slices.Clone(m.scratch), weight: sumWeights(c.base, c.added), option: c.added.option, rest: c.base}
 		}
-		rivals.add(c, m.key(c))
+		rivals.add(c, m.key(c), func(rival *combination) bool { return m.beats(c, rival, rival.column.risk) })
 		m.kept = append(m.kept, *c)
 	}
 	m.full = len(m.kept)*(len(m.scratch)+columnOverhead) > maxMergedValues

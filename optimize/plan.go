@@ -46,6 +46,9 @@ func (s *search) result(ctx context.Context, out outcome, g goal, stop error) (R
 	r.Warnings = s.warnings(out.best, design)
 	if stop != nil {
 		r.Status, r.Reason = Feasible, "the search was stopped: "+describeStop(stop)
+		if r.Gap == 0 {
+			r.Reason += "; no design is cheaper, but one of the same cost may be better"
+		}
 	}
 	r.Warnings = append(r.Warnings, s.addDelivered(ctx, out.best, design, g)...)
 	return r, nil

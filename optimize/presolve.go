@@ -47,10 +47,9 @@ func newGroup(options []*option, inNet bool) group {
 // within its cutoff, or one as good.
 type reduction struct {
 	*search
-	goal   goal
-	groups []group
-	hulls  [kinds]hulls
-	buffer completion
+	goal       goal
+	groups     []group
+	completion completion
 	// lower is proven: no design is cheaper. It is +Inf if there is none within the cutoff.
 	lower float64
 }
@@ -71,7 +70,7 @@ func (s *search) reduce(groups []group, g goal) *reduction {
 			return r
 		}
 		if pass == maxNarrowings || r.size()*10 >= before*9 {
-			r.lower = r.completion(func(int) bool { return true }).given([kinds]float64{})
+			r.lower = r.completion.include(func(int) bool { return true }).given([kinds]float64{})
 			return r
 		}
 	}
@@ -86,14 +85,6 @@ func (r *reduction) size() (columns int) {
 
 func (r *reduction) nonEmpty() bool {
 	return !slices.ContainsFunc(r.groups, func(g group) bool { return len(g.columns) == 0 })
-}
-
-// completion returns the bound for some groups. It holds until the next call.
-func (r *reduction) completion(included func(group int) bool) *completion {
-	for kind := range r.buffer {
-		r.buffer[kind].set(&r.hulls[kind], included)
-	}
-	return &r.buffer
 }
 
 // floorsFrom returns, for each i, the joint floor of groups[i:].
@@ -136,11 +127,9 @@ func (r *reduction) dropUnavailable() bool {
 // dropDear drops the columns that exceed the cutoff even in the linear
 // relaxation, and reports whether each group has one left.
 func (r *reduction) dropDear() bool {
-	for kind := range r.hulls {
-		r.hulls[kind] = newHulls(r.groups, kind)
-	}
+	r.completion = newCompletion(r.groups, [kinds]bool{r.goal.budget[overall] < 1, r.goal.budget[writing] < 1})
 	for i := range r.groups {
-		others := r.completion(func(g int) bool { return g != i })
+		others := r.completion.include(func(g int) bool { return g != i })
 		r.groups[i].columns = slices.DeleteFunc(r.groups[i].columns, func(c *column) bool {
 			return !r.goal.affords(c.cost + others.given(c.weight))
 		})

@@ -85,8 +85,11 @@ func newSearch(ctx context.Context, p *Problem, o Options) (*search, goal, error
 // prepare is newSearch for a problem that is known to be valid.
 func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) {
 	s := &search{opts: o, kinds: 1, nets: newNetSolver(p, o), load: p.Targets.Throughput, mergeAbove: smallProgram}
-	if s.setProblem(p); s.zones.len() > 1 {
+	if s.problem, s.zones = p, newZoneStates(p.Zones); s.zones.len() > 1 {
 		s.mergeAbove = 0
+	}
+	for i := range p.Tiers {
+		s.tiers, s.menus = append(s.tiers, newTier(p, i)), append(s.menus, map[menuKey]*menu{})
 	}
 	var err error
 	if s.workload, err = newWorkload(ctx, s); err != nil {
@@ -106,13 +109,6 @@ func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) 
 		g.negligible[kind] = g.budget[kind] * negligibleShare
 	}
 	return s, g, nil
-}
-
-func (s *search) setProblem(p *Problem) {
-	s.problem, s.zones, s.tiers, s.menus = p, newZoneStates(p.Zones), nil, nil
-	for i := range p.Tiers {
-		s.tiers, s.menus = append(s.tiers, newTier(p, i)), append(s.menus, map[menuKey]*menu{})
-	}
 }
 
 func (s *search) newRisk() risk { return make(risk, s.kinds*s.zones.len()) }

@@ -32,6 +32,11 @@ func Sensitivity(ctx context.Context, p *Problem, d *Design, o Options) ([]Drift
 	if !a.adopt(d) {
 		return nil, errors.New("the design is not a plan of this problem")
 	}
+	now, err := a.standing(ctx, a.problem)
+	if err != nil {
+		return nil, err
+	}
+	a.options = now.options
 	var drifts []Drift
 	for _, k := range a.knobs() {
 		s.progress("sensitivity to %s %s", k.Of, k.Input)
@@ -42,10 +47,6 @@ func Sensitivity(ctx context.Context, p *Problem, d *Design, o Options) ([]Drift
 		drifts = append(drifts, drift)
 	}
 	if g.load > 0 {
-		now, err := a.standing(ctx, a.problem)
-		if err != nil {
-			return nil, err
-		}
 		load := Drift{Input: InputLoad, Value: s.load, Headroom: -1}
 		if !math.IsInf(now.throughput, 1) {
 			load.High = &Edge{s.load * now.throughput / g.load, "throughput"}
@@ -62,8 +63,9 @@ func Sensitivity(ctx context.Context, p *Problem, d *Design, o Options) ([]Drift
 type analysis struct {
 	*search
 	goal    goal
-	choices []choice
+	options []*option // of the design, each with a tier that has its one server
 	saved   []float64
+	scratch []Tier
 }
 
 // adopt takes over d's choices, and reports whether they fit the problem.
@@ -88,7 +90,7 @@ func (a *analysis) adopt(d *Design) bool {
 			server.Name, server.Curve, server.Failures = "", nil, Failures{Unavailability: c.q}
 		}
 		c.server, p.Tiers[i].Servers = 0, []Server{server}
-		a.choices = append(a.choices, c)
+		a.options = append(a.options, &option{choice: c})
 	}
 	for _, u := range d.Speedups {
 		a.saved = append(a.saved, u.Saved)
@@ -118,7 +120,7 @@ func (a *analysis) knobs() (knobs []knob) {
 				}
 			})...)
 		}
-		if c := a.choices[i]; c.read == c.write && c.arbiters == 0 && t.ReadTime == t.WriteTime && !t.WritesToAll {
+		if c := a.options[i]; c.read == c.write && c.arbiters == 0 && t.ReadTime == t.WriteTime && !t.WritesToAll {
 			continue // reads and writes are alike here
 		}
 		if usesReads = usesReads || t.Reads == nil; t.Reads != nil {
@@ -149,30 +151,37 @@ func failureKnobs(of string, f Failures, set func(*Problem, Failures)) []knob {
 type standing struct {
 	totals     [kinds]float64
 	throughput float64
+	options    []*option
 }
 
 func (a *analysis) turned(ctx context.Context, k knob, value float64) (standing, error) {
 	p := *a.problem
-	p.Tiers = slices.Clone(p.Tiers)
+	a.scratch = append(a.scratch[:0], p.Tiers...)
+	p.Tiers = a.scratch
 	k.set(&p, value)
 	return a.standing(ctx, &p)
 }
 
 func (a *analysis) standing(ctx context.Context, p *Problem) (standing, error) {
 	s := *a.search
-	s.setProblem(p)
-	choices := slices.Clone(a.choices)
-	for i := range choices {
-		choices[i].q = p.Tiers[i].Servers[0].down()
+	s.problem, s.zones = p, newZoneStates(p.Zones)
+	options, all := slices.Clone(a.options), make(risk, kinds*s.zones.len())
+	var err error
+	for i, o := range options {
+		t := &p.Tiers[i]
+		if o.risk == nil || p.Zones != a.problem.Zones || *cmp.Or(t.Reads, &p.Reads) != o.tier.reads || t.Servers[0].Failures != o.tier.Servers[0].Failures {
+			c := o.choice
+			c.q = t.Servers[0].down()
+			if options[i], err = s.evaluate(ctx, newTier(p, i), c); err != nil {
+				return standing{}, err
+			}
+		}
+		all.join(all, options[i].risk)
 	}
-	options, all, err := s.evaluateAll(ctx, choices)
-	if err != nil {
-		return standing{}, err
-	}
-	now := standing{totals: s.zones.totals(all)}
+	now := standing{totals: s.zones.totals(all), options: options}
 	if now.throughput, _, err = s.throughput(ctx, options, a.saved); err == nil && a.goal.verify {
 		var d Delivered
-		d, err = s.workload.deliver(ctx, s.workload.setting(options, a.saved))
+		d, err = s.workload.deliver(ctx, s.workload.setting(options, a.saved), usualEffort)
 		now.throughput = min(now.throughput, d.Throughput)
 	}
 	return now, cmp.Or(err, ctx.Err())

@@ -36,7 +36,7 @@ func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome
 		}
 		groups = r.groups
 		found, exact, err := r.try(ctx, pass.width, pass.margin)
-		if found.best != nil && (out.best == nil || found.best.cost < out.best.cost) {
+		if found.best != nil && (out.best == nil || found.best.cost <= out.best.cost) {
 			out.best, g.cutoff = found.best, found.best.cost
 			s.progress("best so far costs %.6g, and none less than %.6g", out.best.cost, out.lower)
 		}

@@ -14,51 +14,78 @@ import (
 )
 
 const (
-	// smallChain is the most states that are solved for a delivered throughput,
-	// and quickFirings the budget of the simulation beyond. Each takes about a second.
-	smallChain   = 150_000
-	quickFirings = 30_000_000
-	// closePrecision and closeFirings settle a verification that the quick interval leaves open.
-	closePrecision = 0.001
-	closeFirings   = 150_000_000
-	// singleTries is the number of solved designs that are ruled out one by one.
+	// smallChain is the most states that are solved for a delivered throughput:
+	// about a second's work.
+	smallChain = 150_000
+	// singleTries is the number of designs that are ruled out one by one.
 	// After that, a design that fails rules out all smaller ones as well.
 	singleTries = 40
 )
 
+// The efforts of a simulation. A verification goes on to the next while the
+// load lies within the interval.
+const (
+	roughEffort = iota
+	usualEffort // about a second's work
+	closeEffort
+)
+
+var efforts = [...]simulate.Options{
+	roughEffort: {Precision: 0.025, MaxFirings: 10_000_000},
+	usualEffort: {Precision: 0.01, MaxFirings: 30_000_000},
+	closeEffort: {Precision: 0.0025, MaxFirings: 120_000_000},
+}
+
 // A verifier holds what is known about the throughput that settings deliver.
 type verifier struct {
-	delivered map[string]Delivered // by setting
+	delivered map[string]delivery // by setting
+	tooLarge  [][]int             // tokens with which the chain could not be solved
 	// simulated, undecided and monotone record what a verified plan rests on.
 	simulated, undecided, monotone bool
 	// ceiling is what the largest setting delivers, if that is not enough.
 	ceiling *Delivered
 }
 
-// deliver returns the net's real throughput in a setting.
-func (w *workload) deliver(ctx context.Context, at setting) (Delivered, error) {
-	if d, ok := w.delivered[at.key()]; ok {
-		return d, nil
-	}
-	opts := w.search.opts
-	result, err := solve.Measures(ctx, w.apply(at), w.measure(), solve.Options{MaxStates: cmp.Or(opts.MaxStates, smallChain), Progress: opts.Progress})
-	if errors.Is(err, petri.ErrLimit) {
-		return w.simulate(ctx, at, simulate.Options{MaxFirings: quickFirings})
-	}
-	if err != nil {
-		return Delivered{}, err
-	}
-	x := result.Values[0]
-	return w.remember(at, Delivered{Throughput: x, Low: x, High: x}), nil
+// A delivery is what a setting delivers, and the effort that found it.
+type delivery struct {
+	Delivered
+	effort int
 }
 
-func (w *workload) measure() []petri.Measure {
-	return []petri.Measure{{Name: "throughput", Expr: petri.Throughput(w.reference)}}
+// deliver returns the net's real throughput in a setting: exact if its chain is
+// small, and otherwise simulated with at least the given effort.
+func (w *workload) deliver(ctx context.Context, at setting, effort int) (Delivered, error) {
+	d, known := w.delivered[at.key()]
+	if known && (!d.Simulated || d.effort >= effort) {
+		return d.Delivered, nil
+	}
+	var err error
+	net, opts := w.apply(at), w.search.opts
+	measures := []petri.Measure{{Name: "throughput", Expr: petri.Throughput(w.reference)}}
+	// More tokens than in a chain that was too large make a larger one.
+	d.Simulated = slices.ContainsFunc(w.tooLarge, func(tokens []int) bool { return atMost(tokens, at.tokens) })
+	if !d.Simulated {
+		var exact solve.Result
+		exact, err = solve.Measures(ctx, net, measures, solve.Options{MaxStates: cmp.Or(opts.MaxStates, smallChain), Progress: opts.Progress})
+		if d.Simulated = errors.Is(err, petri.ErrLimit); d.Simulated {
+			w.tooLarge = append(w.tooLarge, slices.Clone(at.tokens))
+		} else if err == nil {
+			d.Throughput, d.Low, d.High = exact.Values[0], exact.Values[0], exact.Values[0]
+		}
+	}
+	if d.Simulated {
+		o := efforts[effort]
+		o.Seed, o.Progress, d.effort = opts.Seed, opts.Progress, effort
+		d.Delivered, err = simulated(ctx, net, measures, o)
+	}
+	if err == nil {
+		w.delivered[at.key()] = d
+	}
+	return d.Delivered, err
 }
 
-func (w *workload) simulate(ctx context.Context, at setting, o simulate.Options) (Delivered, error) {
-	o.Seed, o.Progress = w.search.opts.Seed, w.search.opts.Progress
-	result, err := simulate.Measures(ctx, w.apply(at), w.measure(), o)
+func simulated(ctx context.Context, net *petri.Net, measures []petri.Measure, o simulate.Options) (Delivered, error) {
+	result, err := simulate.Measures(ctx, net, measures, o)
 	if err != nil {
 		return Delivered{}, err
 	}
@@ -66,22 +93,20 @@ func (w *workload) simulate(ctx context.Context, at setting, o simulate.Options)
 	if math.IsNaN(e.Value + e.Low + e.High) {
 		return Delivered{}, petri.Limitf("the net is too large to solve, and its simulation gave no estimate")
 	}
-	return w.remember(at, Delivered{Throughput: e.Value, Simulated: true, Low: e.Low, High: e.High}), nil
-}
-
-func (w *workload) remember(at setting, d Delivered) Delivered {
-	w.delivered[at.key()] = d
-	return d
+	return Delivered{Throughput: e.Value, Simulated: true, Low: e.Low, High: e.High}, nil
 }
 
 // delivers reports whether a setting is shown to carry the problem's load: by
-// the whole of its interval, if it is simulated.
+// the whole of its interval, if it is simulated. Unless it looks closely, it
+// reports whether the setting may.
 func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool, Delivered, error) {
 	load := w.search.load / cmp.Or(w.search.problem.Targets.Utilization, 1)
-	d, err := w.deliver(ctx, at)
+	d, err := w.deliver(ctx, at, roughEffort)
 	open := func() bool { return err == nil && !carries(d.Low, load) && carries(d.High, load) }
-	if closely && open() && d.High-d.Low > 2*closePrecision*d.Throughput {
-		d, err = w.simulate(ctx, at, simulate.Options{Precision: closePrecision, MaxFirings: closeFirings})
+	if closely && err == nil && carries(d.High, load) {
+		if d, err = w.deliver(ctx, at, usualEffort); open() {
+			d, err = w.deliver(ctx, at, closeEffort)
+		}
 	}
 	w.simulated = w.simulated || d.Simulated
 	if open() && !closely {
@@ -95,12 +120,12 @@ func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool
 func (w *workload) verify(ctx context.Context, winner *pick, menus []*menu) (bool, error) {
 	w.search.progress("checking what a design of cost %.6g delivers", winner.cost)
 	at := w.setting(winner.options, winner.saved)
-	ok, d, err := w.delivers(ctx, at, true)
+	ok, _, err := w.delivers(ctx, at, true)
 	if ok || err != nil {
 		return ok, err
 	}
 	finelySold := slices.ContainsFunc(w.speedups, func(u speedup) bool { return u.Step == 0 })
-	if len(w.exclusions) < singleTries && !d.Simulated && !finelySold {
+	if len(w.exclusions) < singleTries && !finelySold {
 		w.exclusions = append(w.exclusions, exclusion{at, false})
 		return false, nil
 	}

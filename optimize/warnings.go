@@ -100,7 +100,7 @@ func (s *search) addDelivered(ctx context.Context, p *pick, d *Design, g goal) (
 		}
 		return list
 	}
-	delivered, err := w.deliver(ctx, w.setting(p.options, p.saved))
+	delivered, err := w.deliver(ctx, w.setting(p.options, p.saved), usualEffort)
 	if err != nil {
 		warn("the net's throughput is an upper bound, and what the design delivers could not be found: %s", describeStop(err))
 		return list

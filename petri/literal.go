@@ -33,7 +33,7 @@ func (s *scanner) literal() (Expr, error) {
 	word, end := s.nextWord()
 	lower := strings.ToLower(word)
 	switch {
-	case word == "" || lower == "per":
+	case word == "" || lower == "per" || lower == "and" || lower == "or":
 		end = s.pos
 	case lower == "%" || lower == "percent":
 		value.Quo(value, big.NewRat(100, 1))

@@ -54,7 +54,7 @@ func TestMessages(t *testing.T) {
 		"6,000/s": "write 6000", "99,9%": "write 99.9", "min(6,000, 1)": "comma", "6 000/s": "separators", "1.000.000": "separators",
 		"3.5 nines": "whole numbers", "5 parsecs": "not a unit", "1e999": "out of range", "1e-999": "out of range", "0/0": "not a number",
 		"upp": "did you mean up?", "D": "unknown name", "fail": "X(fail)", "flor(1)": "did you mean floor?", "floor(1, 2)": "takes 1",
-		"1 < up < 3": "do not chain", "!up > 2": "ambiguous", "up and down": "&&", "(1": `")"`, "1 +": "ends", "“8h”": "curly", "#up": "without #",
+		"1 < up < 3": "do not chain", "!up > 2": "ambiguous", "up > 0 and down > 0": "&&", "(1": `")"`, "1 +": "ends", "“8h”": "curly", "#up": "without #",
 		"1h + 5/s": "mixes a time with a rate", "up < y": "tokens", "P(up > 0)": "only be used in a measure", "'up": "closing",
 		strings.Repeat("(", 300) + "1": "nested deeper", strings.Repeat("-", 300) + "1": "nested deeper",
 		strings.Repeat("up+", 60_000) + "1": "parts", strings.Repeat(" ", 2<<20): "longer",
