@@ -55,12 +55,12 @@ func TestGrowthThatStopsIsNoAlarm(t *testing.T) {
 		"rate":               "q\nt: -> q; rate max(0, 9000 - q)",
 		"multiplicity":       "q\nt: -> q*(q<9000); rate 1",
 		"timed priority":     "q\nt: -> q; rate 1\nu: q*9000 -> q*9000; rate 1; priority 1",
-		"immediate priority": "q\nt: -> q; rate 1\nu: q*9001 -> q",
+		"immediate priority": "q\nt: -> q; rate 1\nu: q*9001 -> q*9000",
 		"guarded priority":   "q\nt: -> q; rate 1\nu: q ->; guard q > 9000",
 		"immediate growth":   "q\nt: !q*9000 -> q",
 	} {
 		t.Run(name, func(t *testing.T) {
-			expect(t, parseNet(t, "%s", text), map[string]float64{"P_by(q >= 9000, 1e9)": 1, "P(q > 9000)": 0})
+			expect(t, parseNet(t, "%s", text), map[string]float64{"P(q == 9000)": 1})
 		})
 	}
 }

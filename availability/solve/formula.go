@@ -70,7 +70,7 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 	case petri.OpConst:
 		return e
 	case petri.OpP:
-		return j.ask(mean, petri.Term{Arg: petri.Apply(petri.OpNe, args[0], petri.Const(0))})
+		return j.ask(mean, petri.Term{Arg: indicator(args[0])})
 	case petri.OpE:
 		return j.ask(mean, e.Terms()[0])
 	case petri.OpX:
@@ -84,6 +84,9 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 	case petri.OpSub:
 		if v, ok := args[0].Constant(); ok && v == 1 && args[1].Op() == petri.OpPBy {
 			return j.ask(survival, args[1].Terms()[0])
+		}
+		if f, ok := asFraction(e); ok {
+			return petri.Apply(petri.OpDiv, j.ask(mean, petri.Term{Arg: f.top}), petri.Const(f.bottom))
 		}
 	}
 	rewritten := make([]petri.Expr, len(args))
@@ -133,6 +136,9 @@ func (j *job) evaluate(f formula) (value, relative float64, err error) {
 	underflow := false
 	for _, standIn := range f.expr.Terms() {
 		t := j.terms[standIn.Transition]
+		if math.IsNaN(t.value) || math.IsInf(t.rounding, 0) {
+			return 0, 0, petri.Limitf("measure %s cannot be computed: the net's rates or times are too extreme for floating-point numbers", f.name)
+		}
 		values, underflow = append(values, t.value), underflow || t.floor > promisedError*math.Abs(t.value)
 	}
 	value = f.expr.Combine(values)

@@ -202,8 +202,10 @@ func TestRingsOfQueues(t *testing.T) {
 
 func TestTermsThatCancel(t *testing.T) {
 	net := independent(t, unit{7, 1, 2}, unit{7, 1, 2.001}, unit{7, 3, 1}, unit{7, 2, 2}, unit{7, 1, 1})
-	expect(t, net, map[string]float64{"E(down0) - E(down1)": 7 * 0.001 / (3 * 3.001)})
-	expectError(t, independent(t, unit{1, 1e-12, 1}), "2 - 2 * P(up0 > 0)", petri.ErrLimit, "accuracy")
+	expect(t, net, map[string]float64{"X(fail1) - X(fail0)": 7 * 0.001 / (3 * 3.001)})
+	u := unit{3, 1e-20, 1}
+	expect(t, independent(t, u), map[string]float64{"1 - E(up0) / 3": 1e-20, "8760 - 8760 * P(up0 == 3)": 8760 * 3e-20, "1 - P(up0 == 3) - P(up0 == 2)": 3e-40})
+	expectError(t, independent(t, u), "1 - X(fail0) / 3e-20", petri.ErrLimit, "accuracy")
 }
 
 func TestResultsDoNotDependOnCores(t *testing.T) {

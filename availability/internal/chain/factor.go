@@ -3,6 +3,7 @@ package chain
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/quorate/quorate/availability/internal/work"
 	"github.com/quorate/quorate/petri"
@@ -83,6 +84,7 @@ func (a *arena[T]) take(n int) []T {
 func (s *Solver) factor(c *Chain, p *plan, leak float64) (*factors, error) {
 	e := &eliminator{chain: c, leak: leak, position: slices.Repeat([]int32{none}, c.Len())}
 	e.states, e.fronts = c.Len(), make([]factored, 0, len(p.fronts))
+	defer e.borrow()()
 	threshold := delayThreshold
 	if leak > 0 {
 		threshold = 0
@@ -107,14 +109,36 @@ func (s *Solver) factor(c *Chain, p *plan, leak float64) (*factors, error) {
 	return &result, nil
 }
 
+// A workspace is the scratch memory of an elimination. A planner solves many
+// small chains, for which allocating it would be a third of the work.
+type workspace struct{ cells, stack []float64 }
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// borrow takes a workspace, and returns the function that gives it back.
+func (e *eliminator) borrow() (giveBack func()) {
+	const mostKept = 1 << 22 // numbers
+	w := workspaces.Get().(*workspace)
+	e.front.cells, e.stack = w.cells, w.stack[:0]
+	return func() {
+		if w.cells, w.stack = e.front.cells, e.stack; cap(w.cells)+cap(w.stack) <= mostKept {
+			workspaces.Put(w)
+		}
+	}
+}
+
 // assemble builds the front of some states from their arcs and the borders of
 // their children. It returns the number of states, at its start, to eliminate.
 func (e *eliminator) assemble(own []int32, arcs []plannedArc, children int) int {
 	f, borders := &e.front, e.borders[len(e.borders)-children:]
 	candidates := e.listStates(own, arcs, borders)
 	n := len(f.states)
-	f.cells, f.pivots = slices.Grow(f.cells[:0], n*(n+1))[:n*(n+1)], f.pivots[:0]
-	clear(f.cells)
+	if f.pivots = f.pivots[:0]; n*(n+1) > cap(f.cells) {
+		f.cells = work.Array[float64](n * (n + 1) * 2)[:n*(n+1)]
+	} else {
+		f.cells = f.cells[:n*(n+1)]
+		clear(f.cells)
+	}
 	for i := range own {
 		f.row(i)[n] = e.leak
 	}
@@ -212,6 +236,9 @@ func (e *eliminator) store(candidates int) {
 	}
 	e.fronts, e.widest = append(e.fronts, done), max(e.widest, n)
 	e.borders = append(e.borders, border{states: done.states[p:], delayed: candidates - p, at: len(e.stack)})
+	if needed := len(e.stack) + (n-p)*(n-p+1); needed > cap(e.stack) {
+		e.stack = append(work.Array[float64](2 * needed)[:0], e.stack...)
+	}
 	for i := p; i < n; i++ {
 		e.stack = append(e.stack, f.row(i)[p:]...)
 	}

@@ -11,16 +11,18 @@ import (
 // of these, for k around leapSteps, that undoes the spread of the Erlang time:
 // it is exact for any probability that is a polynomial in time of degree 2 × leapReach.
 const (
-	leapSpacing = 24 // between the steps that are combined: one standard deviation
-	leapSteps   = leapSpacing * leapSpacing
+	leapSpacing = 12 // between the steps that are combined: 3/4 of a standard deviation
+	leapSteps   = 21 * leapSpacing
 	leapReach   = 10 // steps combined on either side
 	leapNodes   = 2*leapReach + 1
 	leapSolves  = leapSteps + leapReach*leapSpacing
 	// stageRatio is the growth of the leap from stage to stage. An oscillation
 	// too fast to be seen in one stage was plain to see in the one before.
 	stageRatio = 8
+	// leapNoise is the rounding error of a leap: that of its steps, and the sum of its weights.
+	leapNoise = 4 * leapSolves * Roundoff
 	// leapTolerance is the error allowed to one leap, some way above its rounding noise.
-	leapTolerance = 1e-12
+	leapTolerance = 2e-12
 )
 
 // leapWeights has the weight of each combined step in the result, and in the
@@ -70,9 +72,10 @@ func newLeapWeights() (w [3][leapNodes]float64) {
 
 // stages returns how many stages a chain of n states needs. Its eigenvalues lie
 // in a sector of slope n/π, so an oscillation that lasts until time t turns
-// through at most some 8n radians by then, which the first stage must resolve.
+// through at most some 8n radians by then. The first stage must be able to see it.
 func stages(n int) int {
-	return 1 + int(math.Ceil(math.Log(max(1, 2*float64(n)/leapSpacing))/math.Log(stageRatio)))
+	const turnsPerState, visible = 8, 64 // radians
+	return 1 + int(math.Ceil(math.Log(max(1, turnsPerState*float64(n)/visible))/math.Log(stageRatio)))
 }
 
 // solveCost is the cost of one solve with the factors of a plan.
@@ -116,7 +119,7 @@ func (s *Solver) implicit(c *Chain, p *plan, start []Mass, t float64, sets [][]b
 			for i := range totals {
 				totals[i] = max(totals[i], 0)
 			}
-			return totals, Accuracy{float64(leaps) * (last.relative + 2*leapSolves*Roundoff), transientFloor}, nil
+			return totals, Accuracy{float64(leaps) * (last.relative + leapNoise), transientFloor}, nil
 		}
 	}
 }

@@ -135,7 +135,7 @@ func (q *quotient) gather(p, e int32) []int32 {
 	const arenaSize = 1 << 12
 	q.clock++
 	if bound := int(q.queue.degree[p]); cap(q.arena) < bound {
-		q.arena = make([]int32, 0, max(arenaSize, bound))
+		q.arena = make([]int32, 0, max(min(arenaSize, 4*len(q.weight)), bound))
 	}
 	border := q.arena
 	take := func(list []int32) {

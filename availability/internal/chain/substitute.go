@@ -45,9 +45,15 @@ func (w wide) plus(v wide) wide {
 func wideDot(x []wide, rates []float64, slack float64) wide {
 	var sum wide
 	for i := 0; i < len(x); {
-		run, exponent := 0.0, x[i].exponent
+		run, first, exponent := 0.0, i, x[i].exponent
 		for ; i < len(x) && x[i].exponent == exponent; i++ {
 			run += x[i].mantissa * (rates[i] + slack)
+		}
+		if run > math.MaxFloat64 {
+			run, exponent = 0, exponent+1
+			for j := first; j < i; j++ {
+				run += x[j].mantissa / wideUnit * rates[j]
+			}
 		}
 		sum = sum.plus(newWide(run, exponent))
 	}

@@ -43,22 +43,27 @@ func (s *Solver) Transient(c *Chain, start []Mass, t float64, sets [][]bool) ([]
 // transient uses uniformisation, whose cost grows with rate × t, for as long as
 // it is cheaper than the implicit method, whose cost does not.
 func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rate float64) ([]float64, Accuracy, error) {
-	const orderingCost = 300 // of each arc
+	const orderingCost = 1000 // in steps of a walk
 	size := float64(c.Arcs() + c.Len())
 	allowed := max(cheapTransient, orderingCost*size)
-	p, accuracy, err := s.uniformise(c, start, t, sets, allowed/size, false)
+	p, accuracy, err := s.uniformise(c, start, t, sets, allowed/size, c.Arcs() > fewArcs)
 	if !errors.Is(err, errTooManySteps) {
 		return p, accuracy, err
 	}
 	order, err := s.plan(c, implicitBudget)
-	if errors.Is(err, errOverBudget) {
-		return s.uniformise(c, start, t, sets, mostTransient/size, true)
-	}
-	if err != nil {
+	if allowed = mostTransient; err == nil {
+		allowed = implicitCost(order)
+	} else if !errors.Is(err, errOverBudget) {
 		return nil, Accuracy{}, err
 	}
-	allowed = implicitCost(order)
-	p, accuracy, err = s.uniformise(c, start, t, sets, allowed/size, allowed > mostTransient/1000)
+	// A walk that cannot reach t may still settle, which is worth a small share of a long run.
+	const gamble = 0.1
+	if rateMargin*rate*t*size > allowed {
+		allowed *= gamble
+	}
+	if p, accuracy, err = s.uniformise(c, start, t, sets, allowed/size, allowed > 10*cheapTransient); order == nil {
+		return p, accuracy, err
+	}
 	if errors.Is(err, errTooManySteps) {
 		p, accuracy, err = s.implicit(c, order, start, t, sets)
 	}

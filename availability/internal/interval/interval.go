@@ -11,7 +11,7 @@ import (
 type Interval struct{ Low, High float64 }
 
 var (
-	unknown = Interval{math.Inf(-1), math.Inf(1)}
+	unknown = Interval{math.Inf(-1), math.Inf(1)} // and it alone may also be NaN
 	maybe   = Interval{0, 1}
 )
 
@@ -76,6 +76,9 @@ var rising = map[petri.Op]func(float64) float64{
 }
 
 func unary(op petri.Op, a Interval) Interval {
+	if a == unknown && op != petri.OpNot {
+		return unknown
+	}
 	switch op {
 	case petri.OpNeg:
 		return Interval{-a.High, -a.Low}
@@ -92,6 +95,13 @@ func unary(op petri.Op, a Interval) Interval {
 
 // Binary bounds an operation of two operands.
 func Binary(op petri.Op, a, b Interval) Interval {
+	switch {
+	case a != unknown && b != unknown, op == petri.OpAnd, op == petri.OpOr:
+	case op >= petri.OpEq && op <= petri.OpGe:
+		return maybe
+	default:
+		return unknown
+	}
 	switch op {
 	case petri.OpAdd:
 		return hull(a.Low+b.Low, a.High+b.High)
