@@ -93,8 +93,8 @@ func TestProgress(t *testing.T) {
 	p := startProgress(writerFunc(func(b []byte) (int, error) { lines <- string(b); return len(b), nil }), width, 0)
 	p.set("exploring a great many states")
 	for line := range lines {
-		if len(line) != width {
-			t.Fatalf("%q does not fill the line but for its last column", line)
+		if len(line) != width-len("^C") {
+			t.Fatalf("%q does not fill the line up to the room for ^C", line)
 		}
 		if strings.Contains(line, "explor") {
 			break

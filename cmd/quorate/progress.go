@@ -45,6 +45,7 @@ func startProgress(w io.Writer, width int, delay time.Duration) *progress {
 	done, cleared := make(chan struct{}), make(chan struct{})
 	p := &progress{end: sync.OnceFunc(func() { close(done); <-cleared })}
 	p.set("working")
+	room := max(1, width-len("^C")-1) // the terminal echoes Ctrl-C after the line
 	go func() {
 		defer close(cleared)
 		start, drawn := time.Now(), false
@@ -57,7 +58,7 @@ func startProgress(w io.Writer, width int, delay time.Duration) *progress {
 				return
 			case <-timer.C:
 				line := fmt.Sprintf("[%s] %s", time.Since(start).Truncate(time.Second), page.Printable(*p.status.Load()))
-				fmt.Fprint(w, "\r", runewidth.FillRight(runewidth.Truncate(line, width-1, "..."), width-1))
+				fmt.Fprint(w, "\r", runewidth.FillRight(runewidth.Truncate(line, room, "..."), room))
 				drawn = true
 			}
 		}

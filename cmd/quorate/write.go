@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/google/renameio/v2/maybe"
 
@@ -44,6 +45,7 @@ func (a *app) show(d output.Document, source *input.Source) error {
 			return err
 		}
 	}
+	layout := sync.OnceValue(d.Page)
 	err := a.emit(func(w io.Writer) error {
 		switch a.flags.format {
 		case "json":
@@ -51,12 +53,12 @@ func (a *app) show(d output.Document, source *input.Source) error {
 		case "csv":
 			return d.WriteCSV(w)
 		}
-		return d.Page().WriteText(w, a.colour())
+		return layout().WriteText(w, a.colour())
 	})
 	if a.flags.report == "" {
 		return err
 	}
-	return errors.Join(err, writeFile(a.flags.report, func(w io.Writer) error { return report.Write(w, d.Page(), origin) }))
+	return errors.Join(err, writeFile(a.flags.report, func(w io.Writer) error { return report.Write(w, layout(), origin) }))
 }
 
 // emit sends what write gives to --output or standard output, and nothing if it fails.
@@ -87,7 +89,8 @@ func writeFile(path string, write func(io.Writer) error) error {
 		return err
 	}
 	target, put := path, maybe.WriteFile
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	stream := strings.HasPrefix(path, "/dev/std") || strings.HasPrefix(path, "/dev/fd/")
+	if info, err := os.Stat(path); stream || err == nil && !info.Mode().IsRegular() {
 		put = os.WriteFile
 	} else if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		target = resolved

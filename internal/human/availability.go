@@ -11,13 +11,19 @@ const (
 	downDigits = 3
 	// Below smallestPercent, a row of nines is too long to count.
 	smallestPercent = 1e-10
+	// Tiniest is the least unavailability that is shown. It also stands for
+	// one that is too small for a float, which must not pass for 100%.
+	Tiniest = 1e-300
 )
 
 // Availability writes 1 - u as a percentage. It is rounded down, so that it
 // reaches neither 100% nor a target that it misses.
 func Availability(u float64) string {
-	if u > 0.999 && u < 1 {
+	switch {
+	case u > 0.999 && u < 1:
 		return "<0.1%"
+	case u > 0 && u <= Tiniest:
+		return ">" + complement(Tiniest)
 	}
 	return complement(roundUp(u, downDigits))
 }
@@ -49,6 +55,9 @@ func Nines(u float64) string {
 	if !(u > 0) {
 		return ""
 	}
+	if u <= Tiniest {
+		return ">300"
+	}
 	hundredths := math.Floor(round(-100*math.Log10(u), trustedDigits))
 	return strconv.FormatFloat(math.Abs(hundredths)/100, 'f', 2, 64)
 }
@@ -57,6 +66,9 @@ func Nines(u float64) string {
 func Downtime(u float64) string {
 	if u == 0 {
 		return "none"
+	}
+	if u*year < 1e-9 {
+		return "<1 ns"
 	}
 	return seconds(u*year, 3)
 }

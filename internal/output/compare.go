@@ -150,7 +150,7 @@ func (c *Comparison) section(plans []*Plan, money func(float64) string, clock hu
 			extra = "+" + money(float64(*r.Extra)) + when(r.ExtraShare != nil, " ("+human.Percent(orNaN(r.ExtraShare))+")")
 		}
 		s.Table.Rows = append(s.Table.Rows, page.Row{Marked: *r.Extra == 0, Cells: []string{
-			r.Choice.text, money(r.cost()), extra, human.Availability(float64(r.Unavailability)),
+			r.Choice.text, money(r.cost()), extra, human.Availability(r.down()),
 			when(r.Throughput.finite(), clock.Rate(float64(r.Throughput), planDigits)), r.brief(varying, clock),
 		}})
 		s.Bars = append(s.Bars, page.Bar{Label: r.Choice.text, Text: money(r.cost()), Value: r.cost(), Marked: *r.Extra == 0})

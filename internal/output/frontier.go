@@ -57,7 +57,7 @@ func (f *Frontier) page(clock human.Clock) page.Page {
 	}
 	money := planMoney(f.Rows)
 	p := page.Page{Tone: page.Proven, Assumptions: last.assumptions()}
-	p.Verdict = fmt.Sprintf("The cheapest design costs %s and gives %s", money(first.cost()), human.Availability(float64(first.Unavailability)))
+	p.Verdict = fmt.Sprintf("The cheapest design costs %s and gives %s", money(first.cost()), human.Availability(first.down()))
 	if first.Status != optimize.Optimal {
 		p.Verdict = "Best design so far: cost " + money(first.cost()) + " (NOT proven cheapest)"
 	} else if len(f.Nines) > 0 {
@@ -90,7 +90,7 @@ func (f *Frontier) nineSection(money func(float64) string) page.Section {
 	}
 	curve := page.Series{Name: "cheapest design"}
 	for _, r := range f.Rows {
-		curve.Points = append(curve.Points, page.Point{X: r.cost(), Y: -math.Log10(float64(r.Unavailability))})
+		curve.Points = append(curve.Points, page.Point{X: r.cost(), Y: -math.Log10(r.down())})
 	}
 	s.ReportOnly = len(f.Nines) == 0
 	if len(f.Rows) > 1 {
@@ -112,7 +112,7 @@ func (f *Frontier) stepSection(money func(float64) string, clock human.Clock) pa
 		if i > 0 && r.Unavailability > shown.Unavailability*(1-smallStep) {
 			continue
 		}
-		u, changed := float64(r.Unavailability), varyingParts([]*Plan{shown, r})
+		u, changed := r.down(), varyingParts([]*Plan{shown, r})
 		s.Table.Add(money(r.cost()), human.Availability(u), human.Nines(u), human.Downtime(u), r.brief(changed, clock))
 		shown = r
 	}

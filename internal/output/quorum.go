@@ -16,6 +16,8 @@ type Quorums struct {
 	Votes   int          `json:"votes"`
 	Reads   Float        `json:"reads"`
 	Rows    List[Rating] `json:"rows"`
+
+	allFail bool // no server is perfect, so no quorum is
 }
 
 // A Rating is one row of Quorums.
@@ -33,9 +35,10 @@ type Rating struct {
 
 // NewQuorums describes what availability.Rate gave.
 func NewQuorums(voters []availability.Voter, reads float64, ratings []availability.Rating) *Quorums {
-	q := &Quorums{Servers: len(voters), Reads: Float(reads)}
+	q := &Quorums{Servers: len(voters), Reads: Float(reads), allFail: true}
 	for _, v := range voters {
 		q.Votes += v.Votes
+		q.allFail = q.allFail && (v.Unavailability > 0 || v.Votes == 0)
 	}
 	for _, r := range ratings {
 		q.Rows = append(q.Rows, Rating{
@@ -69,12 +72,12 @@ func (q *Quorums) page(human.Clock) page.Page {
 	}
 	series := []page.Series{{Name: "overall"}, {Name: "reads"}, {Name: "writes"}}
 	for _, r := range q.Rows {
-		u := float64(r.Unavailability)
+		u := shownDown(r.Unavailability, q.allFail)
 		marks := strings.Trim(when(r.Best, "best")+", "+when(r.Majority, "majority"), ", ")
 		s.Table.Rows = append(s.Table.Rows, page.Row{Marked: r.Best, Cells: []string{
 			human.Count(r.ReadQuorum), human.Count(r.WriteQuorum),
-			human.Availability(float64(r.ReadUnavailability)), human.Availability(float64(r.WriteUnavailability)), human.Availability(u),
-			human.Downtime(u), fmt.Sprintf("%d / %d", r.ReadTolerates, r.WriteTolerates), marks,
+			human.Availability(shownDown(r.ReadUnavailability, q.allFail)), human.Availability(shownDown(r.WriteUnavailability, q.allFail)), human.Availability(u),
+			human.Downtime(u), human.Count(r.ReadTolerates) + " / " + human.Count(r.WriteTolerates), marks,
 		}})
 		for i, down := range []Float{r.Unavailability, r.ReadUnavailability, r.WriteUnavailability} {
 			series[i].Points = append(series[i].Points, page.Point{X: float64(r.ReadQuorum), Y: -math.Log10(float64(down))})

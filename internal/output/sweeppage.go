@@ -121,7 +121,7 @@ func (p *Plan) figures(money func(float64) string, shown func(int) bool, clock h
 	if p.Design == nil {
 		return nil
 	}
-	u, delivered := float64(p.Unavailability), Float(orNaN(p.Delivered))
+	u, delivered := p.down(), Float(orNaN(p.Delivered))
 	return []figure{
 		{name: "Cost", text: money(p.cost()), chart: "cost", value: p.Cost},
 		{name: "Availability", text: human.Availability(u), prose: true, chart: "nines of availability", value: Float(-math.Log10(u))},

@@ -1,0 +1,196 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/quorate/quorate/internal/human"
+	"github.com/quorate/quorate/internal/page"
+	"github.com/quorate/quorate/optimize"
+)
+
+func (d *Design) tierSection(clock human.Clock) page.Section {
+	table := page.Table{Columns: []page.Column{
+		page.Text("Tier"), page.Text("Servers"), page.Numeric("To buy"), page.Text("Must be up"), page.Text("Scheme"),
+		page.Numeric("Capacity"), page.Numeric("Tokens"), page.Numeric("Cost"),
+	}}
+	money := d.money()
+	someOwned := d.has(func(t Tier) bool { return t.Bought != t.Count*t.Shards })
+	var notes []string
+	for _, e := range d.Tiers {
+		t := e.Value
+		table.Add(e.Name, t.members(), when(someOwned, human.Count(t.Bought)), t.mustBeUp(), t.rule(),
+			when(t.Capacity.finite(), clock.Rate(float64(t.Capacity), planDigits)), when(t.Tokens > 0, human.Count(t.Tokens)), money(float64(t.Cost)))
+		if t.OnCurve {
+			notes = append(notes, fmt.Sprintf("Each server of %s must be %s available, and costs %s.", e.Name,
+				human.ServerAvailability(float64(t.ServerUnavailability)), human.Money(float64(t.ServerPrice))(float64(t.ServerPrice))))
+		}
+	}
+	return page.Section{Heading: "Tiers", Table: table, Note: strings.Join(notes, " ")}
+}
+
+// reportedTiers is the table of tiers for the report of a command that lists several plans.
+func (d *Design) reportedTiers(clock human.Clock) page.Section {
+	s := d.tierSection(clock)
+	s.Heading, s.ReportOnly = "Tiers of the design that costs least", true
+	return s
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+// members says what a tier is made of, as in "2 shards of 3 x small + 1 arbiter".
+func (t Tier) members() string {
+	s := human.Count(t.Count)
+	if t.Server != nil {
+		s += " x " + *t.Server
+	}
+	if t.Arbiters > 0 {
+		s += " + " + human.Plural(t.Arbiters, "arbiter")
+	}
+	if t.Witnesses > 0 {
+		s += " + " + human.Plural(t.Witnesses, "witness")
+	}
+	if t.Shards > 1 {
+		s = human.Count(t.Shards) + " shards of " + s
+	}
+	return s
+}
+
+// mustBeUp gives the servers of a shard without which requests fail: those that
+// carry the load, and a quorum.
+func (t Tier) mustBeUp() string {
+	read, write := max(t.Needed, t.ReadQuorum), max(t.Needed, t.WriteQuorum)
+	if t.Scheme == optimize.SchemeVoting {
+		return "a majority"
+	}
+	if t.Arbiters > 0 { // they count toward the quorums, but hold no data
+		read, write = t.Needed, min(write, t.Count)
+	}
+	return human.Count(read) + when(write != read, " ("+human.Count(write)+" to write)") + when(t.Arbiters > 0, ", and a majority")
+}
+
+// rule names the scheme and its settings, as in "quorum r=2 w=4".
+func (t Tier) rule() string {
+	switch t.Scheme {
+	case optimize.SchemePool, optimize.SchemeNet:
+		return string(t.Scheme)
+	case optimize.SchemeVoting:
+		return string(t.Voting) + " voting" + when(t.Witnesses > 0, ", prefer "+t.Prefer)
+	}
+	return fmt.Sprintf("%s r=%d w=%d", t.Scheme, t.ReadQuorum, t.WriteQuorum)
+}
+
+// brief describes a tier within one cell of a table of plans.
+func (t Tier) brief() string {
+	s := t.members()
+	if t.OnCurve {
+		s += " at " + human.ServerAvailability(float64(t.ServerUnavailability))
+	}
+	if t.Scheme != optimize.SchemePool && t.Scheme != optimize.SchemeNet {
+		s += " (" + t.rule() + ")"
+	}
+	return s
+}
+
+func (d *Design) speedupSection(clock human.Clock) page.Section {
+	table := page.Table{Columns: []page.Column{
+		page.Text("Speedup"), page.Text("Transition"), page.Numeric("Time saved"), page.Numeric("New mean"), page.Numeric("Cost"),
+	}}
+	money := d.money()
+	for _, e := range d.SpeedupDetails {
+		s := e.Value
+		table.Add(e.Name, s.Transition, clock.Time(float64(s.Saved), planDigits), clock.Time(float64(s.Mean), planDigits), money(float64(s.Cost)))
+	}
+	return page.Section{Heading: "Speedups", Table: table}
+}
+
+func (d *Design) downtimeSection(clock human.Clock) page.Section {
+	s := page.Section{Heading: "Where the downtime comes from", FullBar: 1}
+	if len(d.Tiers) < 2 || d.Unavailability == 0 {
+		return s
+	}
+	s.Table.Columns = []page.Column{
+		page.Text("Tier"), page.Text("Availability"), page.Numeric("Down a year"), page.Numeric("Share"),
+		page.Numeric("Outages a year"), page.Numeric("Mean length"),
+	}
+	for _, e := range d.Tiers {
+		t, often, long := e.Value, "", ""
+		if o := t.Outages; o != nil && o.PerYear > 0 {
+			often, long = human.Number(float64(o.PerYear), 3), clock.Time(float64(o.MeanLength), 3)
+		}
+		u, share := shownDown(t.Unavailability, t.fails()), human.Percent(float64(t.DowntimeShare))
+		s.Table.Add(e.Name, human.Availability(u), human.Downtime(u), share, often, long)
+		s.Bars = append(s.Bars, page.Bar{Label: e.Name, Text: share, Value: float64(t.DowntimeShare)})
+	}
+	s.Bars = largestBars(s.Bars)
+	if d.WorstZone != nil {
+		s.Note = "One lost zone can take several tiers down, so these may add up to more than the whole."
+	}
+	return s
+}
+
+// largestBars sorts bars, marks the first, and keeps as many as a chart can show.
+func largestBars(bars []page.Bar) []page.Bar {
+	slices.SortStableFunc(bars, func(a, b page.Bar) int { return cmp.Compare(b.Value, a.Value) })
+	if len(bars) > 0 {
+		bars[0].Marked = true
+	}
+	return bars[:min(len(bars), mostBars)]
+}
+
+// loadSection draws how busy each tier is when only its needed servers are up.
+func (d *Design) loadSection(targets Targets) page.Section {
+	s := page.Section{Heading: "The busiest tiers", FullBar: 1, ReportOnly: true, Note: "At the target load, with no more servers up than the tier needs."}
+	for _, t := range d.Tiers {
+		if busy := float64(targets.Throughput / t.Value.Capacity); busy > 0 {
+			s.Bars = append(s.Bars, page.Bar{Label: t.Name, Text: human.Percent(busy), Value: busy})
+		}
+	}
+	if s.Bars = largestBars(s.Bars); len(s.Bars) < 2 {
+		return page.Section{}
+	}
+	return s
+}
+
+func (d *Design) zoneSection() page.Section {
+	s := page.Section{Heading: "Zones"}
+	if d.WorstZone == nil {
+		return s
+	}
+	s.Table.Columns = []page.Column{
+		page.Text("Tier"), page.Text("Servers by zone"), page.Text("Arbiters by zone"),
+		page.Text(fmt.Sprintf("Left without zone %d", d.WorstZone.Zone)),
+	}
+	for _, e := range d.Tiers {
+		t := e.Value
+		if t.WorstZone == nil {
+			s.Table.Rows = append(s.Table.Rows, page.Row{Cells: []string{e.Name}, Remark: "zones not applied: it models its own failures"})
+			continue
+		}
+		left := fmt.Sprintf("%d of %d: enough", t.WorstZone.Left, t.Count)
+		if !t.WorstZone.Survives {
+			left = fmt.Sprintf("%d of %d: NOT enough for the load and for writes", t.WorstZone.Left, t.Count)
+		}
+		s.Table.Add(e.Name, spread(t.Zones)+when(t.Shards > 1, " in each shard"), when(t.Arbiters > 0, spread(t.ArbiterZones)), left)
+	}
+	z := d.WorstZone
+	s.Note = fmt.Sprintf("Zone %d is the worst to lose. While it alone is down, availability is %s (writes: %s).",
+		z.Zone, human.Availability(shownDown(z.Unavailability, d.fails())), human.Availability(shownDown(z.WriteUnavailability, d.fails())))
+	return s
+}
+
+func spread(counts []int) string {
+	texts := make([]string, len(counts))
+	for i, n := range counts {
+		texts[i] = strconv.Itoa(n)
+	}
+	return strings.Join(texts, " + ")
+}
