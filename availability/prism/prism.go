@@ -1,21 +1,172 @@
-// Package prism writes a net for the PRISM model checker.
+// Package prism writes a net as a CTMC for the PRISM model checker.
+//
+// Each place is a variable. A net of timed transitions alone gets one command for
+// each. PRISM has no immediate transitions, so a net with any is written as its
+// chain of tangible markings, one command for each.
+//
+// PRISM reads properties from a file of their own. The measures therefore follow
+// the model as comments that start with "//? ", to be cut out into that file.
 package prism
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/quorate/quorate/petri"
 )
 
-// Options adjust Write.
+// Options adjust Write. The zero value is ready for use.
 type Options struct {
-	Title     string
+	Title string
+	// MaxStates limits the markings that are explored; 0 means a million. Past it,
+	// a net of timed transitions gets variables without bounds, and any other is
+	// refused with petri.ErrLimit.
 	MaxStates int
 }
 
-// Write writes net.
+// defaultMaxStates already gives a file of some hundreds of megabytes.
+const defaultMaxStates = 1_000_000
+
+// Write writes net and its measures. Nothing is written if there is an error.
 func Write(ctx context.Context, w io.Writer, net *petri.Net, measures []petri.Measure, o Options) error {
-	return errors.New("not built yet")
+	if err := net.Validate(measures...); err != nil {
+		return err
+	}
+	if net.Untimed {
+		return errors.New("PRISM needs a Markov chain, and the net's rates are missing")
+	}
+	if o.MaxStates <= 0 {
+		o.MaxStates = defaultMaxStates
+	}
+	f := &file{net: net, names: map[string]bool{}, queries: map[string]string{}}
+	for _, p := range net.Places {
+		f.places = append(f.places, f.identifier(p.Name))
+	}
+	if title := oneLine(o.Title); title != "" {
+		f.printf("// %s\n", title)
+	}
+	f.printf("// The measures are at the end. To check them:\n")
+	f.printf("//   sed -n 's|^//? ||p' net.prism > net.props\n//   prism net.prism net.props -explicit -gs -epsilon 1e-9 -maxiters 1000000\n\nctmc\n\n")
+	write := writeCommands
+	if slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.Immediate() }) {
+		write = writeChain
+	}
+	m, err := write(ctx, f, measures, o.MaxStates)
+	if err != nil {
+		return err
+	}
+	if err := f.writeMeasures(m, measures); err != nil {
+		return err
+	}
+	_, err = f.WriteTo(w)
+	return err
+}
+
+// A model is one of the two ways to write a net, as its measures see it.
+type model interface {
+	// firings returns the reward items whose long-run rate is a transition's throughput.
+	firings(transition int) (string, error)
+	// goal returns the states in which a condition has come to hold.
+	goal(condition petri.Expr) string
+	// atStart returns a query's value in the initial marking. The condition is that
+	// of a P_by or an mtt, and zero for other terms.
+	atStart(query string, condition petri.Expr) string
+}
+
+// A file is the text so far, with the names that it has used.
+type file struct {
+	bytes.Buffer
+	net     *petri.Net
+	places  []string
+	names   map[string]bool
+	queries map[string]string // by the text of a term
+	time    string            // the name of the reward that counts time, once written
+}
+
+func (f *file) printf(format string, args ...any) { fmt.Fprintf(f, format, args...) }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// declarePlaces writes a variable for each place. A nil bounds leaves them
+// unbounded, and a nil initial leaves their values to an init block.
+func (f *file) declarePlaces(bounds []int, initial petri.Marking) {
+	for p, name := range f.places {
+		if bounds == nil {
+			f.printf("  %s : int", name)
+		} else {
+			f.printf("  %s : [0..%d]", name, max(bounds[p], 1))
+		}
+		if initial != nil {
+			f.printf(" init %d", initial[p])
+		}
+		if f.printf(";"); name != f.net.Places[p].Name {
+			f.printf(" // %s", oneLine(f.net.Places[p].Name))
+		}
+		f.printf("\n")
+	}
+}
+
+func (f *file) writeMeasures(m model, measures []petri.Measure) error {
+	var properties []string
+	var failure error
+	for _, measure := range measures {
+		text := translator{places: f.places, term: func(e petri.Expr) string {
+			key := e.Format(f.net)
+			if f.queries[key] == "" && failure == nil {
+				f.queries[key], failure = f.query(m, e.Terms()[0])
+			}
+			return f.queries[key]
+		}}.number(measure.Expr)
+		properties = append(properties, fmt.Sprintf("//? \"%s\": filter(first, %s, \"init\");\n", f.identifier(measure.Name), text))
+	}
+	f.printf("\n%s", strings.Join(properties, ""))
+	return failure
+}
+
+// query returns the property of one term, and writes the rewards that it needs.
+func (f *file) query(m model, t petri.Term) (string, error) {
+	tr := translator{places: f.places}
+	var query string
+	var passage petri.Expr
+	switch t.Op {
+	case petri.OpP:
+		query = fmt.Sprintf("S=? [ %s ]", tr.condition(t.Arg))
+	case petri.OpE:
+		value := tr.number(t.Arg)
+		query = f.longRunReward("mean", fmt.Sprintf("  %s>0 : %[1]s;\n", value))
+		if !neverNegative(t.Arg) { // PRISM allows no negative reward
+			query = fmt.Sprintf("(%s) - (%s)", query, f.longRunReward("mean_below_zero", fmt.Sprintf("  %s<0 : -%[1]s;\n", value)))
+		}
+	case petri.OpX:
+		items, err := m.firings(t.Transition)
+		if err != nil {
+			return "", err
+		}
+		query = f.longRunReward("firings_"+f.net.Transitions[t.Transition].Name, items)
+	case petri.OpPAt:
+		query = fmt.Sprintf("P=? [ F[%s,%[1]s] %s ]", literal(t.Time), tr.condition(t.Arg))
+	case petri.OpPBy:
+		query, passage = fmt.Sprintf("P=? [ F<=%s %s ]", literal(t.Time), m.goal(t.Arg)), t.Arg
+	case petri.OpMTT:
+		if f.time == "" {
+			f.time = f.reward("time", "  true : 1;\n")
+		}
+		query, passage = fmt.Sprintf("R{%q}=? [ F %s ]", f.time, m.goal(t.Arg)), t.Arg
+	}
+	return m.atStart("("+query+")", passage), nil
+}
+
+func (f *file) reward(name, items string) string {
+	name = f.identifier(name)
+	f.printf("\nrewards %q\n%sendrewards\n", name, items)
+	return name
+}
+
+func (f *file) longRunReward(name, items string) string {
+	return fmt.Sprintf("R{%q}=? [ S ]", f.reward(name, items))
 }

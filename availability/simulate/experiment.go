@@ -3,6 +3,7 @@ package simulate
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/quorate/quorate/petri"
 )
@@ -13,22 +14,29 @@ const (
 	mostGrowth = 16
 	// leastGrowth is the smallest step that is worth discarding a round for.
 	leastGrowth = 1.5
+	// mostTopUp is the largest step that adds to a sample. Before a larger one,
+	// the replications were too short to be worth keeping.
+	mostTopUp = 4
+	// leastTopUp is the smallest addition, as a share of the sample.
+	leastTopUp = 0.4
 	// probeShare is the part of a budget that rounds leave for probes.
-	probeShare = 0.15
+	probeShare = 0.1
 	// costMargin allows for a round that costs more than its predecessor suggests.
 	costMargin = 1.1
 )
 
 // An experiment estimates either all the long-run terms or one transient term.
-// It runs rounds of growing size, each with fresh random numbers, and only the
-// last counts.
+// It runs rounds of growing size, each with fresh random numbers. A round replaces
+// those before it, unless it only tops up a sample that nothing casts doubt on.
 type experiment struct {
 	terms   []*term
 	longRun bool
 	stream  stream
 
-	replications int   // in each group
-	length       int64 // firings in a third of a long-run replication
+	replications int     // in each group
+	length       int64   // firings in a measured half of a long-run replication
+	weight       float64 // replications times length, over the rounds in the sample
+	kept         float64 // the share of that weight which comes from earlier rounds
 	budget       int64
 	spent        int64
 	rounds       int
@@ -69,25 +77,46 @@ func (e *experiment) grow() bool {
 	if !lengthen {
 		want = e.wantMore
 	}
-	e.wantLonger, e.wantMore = 0, 0
 	if want == 0 || e.stuck {
 		return false
 	}
+	size := float64(e.replications) * float64(e.length)
+	sample := e.weight / size // in last rounds, as are room and factor
 	room := (float64(e.budget)*(1-probeShare) - float64(e.spent)) / (costMargin * float64(e.cost))
-	factor := min(max(want, leastGrowth), mostGrowth)
-	if next := min(max(want/factor, leastGrowth), mostGrowth); room < factor*(1+next) {
-		factor = min(room, max(want, 2*factor)) // there is no room for a round after this one
+	factor := min(max(want, leastGrowth), mostGrowth) * sample
+	trusted := !slices.ContainsFunc(e.terms, func(t *term) bool { return t.doubt != "" })
+	topUp := trusted && min(want, room/sample) <= mostTopUp
+	least := leastGrowth * sample
+	switch {
+	case topUp:
+		factor, least = max(want-1, leastTopUp)*sample, leastTopUp*sample
+	case room < factor*(1+leastGrowth):
+		factor = max(factor, min(want*sample, room)) // no larger round could follow
 	}
-	if factor < leastGrowth {
+	if factor = min(factor, room); factor < least {
 		return false
 	}
-	if lengthen {
-		e.length = int64(float64(e.length) * factor)
-		return true
+	e.resize(factor, lengthen, trusted)
+	size = float64(e.replications) * float64(e.length)
+	if !topUp {
+		e.weight = 0
 	}
-	before := e.replications
-	e.replications = int(min(math.Ceil(float64(before)*factor), float64(before)*room, math.MaxInt32))
-	return e.replications > before
+	e.kept, e.weight = e.weight/(e.weight+size), e.weight+size
+	return true
+}
+
+// resize multiplies the size of a round by factor. If the replications are too
+// short to be trusted, some of their number is turned into length as well.
+func (e *experiment) resize(factor float64, lengthen, trusted bool) {
+	if !lengthen {
+		e.replications = int(min(math.Ceil(float64(e.replications)*factor), math.MaxInt32))
+		return
+	}
+	if fewer := max(e.replications/doubtGrowth, 1); !trusted {
+		traded := float64(e.replications) / float64(fewer)
+		e.replications, factor = fewer, max(factor, min(factor, leastGrowth)*traded)
+	}
+	e.length = int64(math.Ceil(float64(e.length) * factor))
 }
 
 // runRound runs the next round of e and updates its terms. A round that runs
@@ -112,6 +141,9 @@ func (s *simulation) runRound(e *experiment) error {
 	e.roundStream, e.cost, e.tallies, e.probed = roundStream, cost, tallies, false
 	return err
 }
+
+// effort returns the firings behind the present sample.
+func (e *experiment) effort() float64 { return float64(e.cost) / (1 - e.kept) }
 
 // groupLimit returns the firings that each group may still use.
 func (e *experiment) groupLimit() int64 { return (e.budget - e.spent) / groups }

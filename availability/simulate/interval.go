@@ -46,7 +46,7 @@ func (x *sample) standardError() float64 { return stat.StdDev(x[:], nil) / math.
 
 // score returns the mean in standard errors.
 func (x *sample) score() float64 {
-	if mean := x.mean(); mean != 0 {
+	if mean := x.mean(); mean != 0 && !math.IsNaN(mean) {
 		return mean / x.standardError()
 	}
 	return 0
@@ -69,14 +69,20 @@ func (x *sample) mode() (value float64, others int) {
 	return value, others
 }
 
-// estimate sets t's interval from the means x of so many replications in all,
-// which lasted the given time together.
+// estimate sets t's interval from the group means x of a round whose replications
+// lasted the given time together.
 //
 // Student's interval needs a sample that varies. If only k groups differ from the
 // commonest value, the deviation from it is a sum of about k events of unknown
 // size: it is scaled both ways by the ratio of the bounds on a count of k. If none
 // differs, up to 3.7 replications in all might have.
-func (t *term) estimate(x sample, replications int, time float64) {
+func (t *term) estimate(x sample, time float64) {
+	if kept := t.experiment.kept; kept > 0 {
+		for g := range x {
+			x[g] += kept * (t.sample[g] - x[g])
+		}
+	}
+	replications := groups * t.experiment.replications
 	usual, varied := x.mode()
 	t.sample, t.mean, t.doubt, t.remedy = x, x.mean(), "", longer
 	t.rare, t.unseen = varied < leastVaried, varied == 0
@@ -120,6 +126,12 @@ func combine(measure petri.Expr, terms []*term) Estimate {
 	case measure.Op() >= petri.OpP:
 		e.Low, e.High = terms[0].low, terms[0].high
 		return e
+	}
+	if math.IsNaN(e.Value) && len(terms) == 1 {
+		a, b := measure.Combine([]float64{terms[0].low}), measure.Combine([]float64{terms[0].high})
+		if e.Low, e.High = min(a, b), max(a, b); e.Low < e.High {
+			return e
+		}
 	}
 	var without sample
 	for g := range without {

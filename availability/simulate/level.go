@@ -82,11 +82,14 @@ func (l *level) total() (sum float64) {
 	return sum
 }
 
+// uniform returns a number in [0, 1), without rand.Rand's call through an interface.
+func uniform(random *rand.PCG) float64 { return float64(int64(random.Uint64()>>11)) * 0x1p-53 }
+
 // draw picks an enabled transition, given their total rate.
 func (l *level) draw(total float64, random *rand.PCG) int32 {
 	var b *bin
 	for b == nil { // again only if rounding leaves the point past the last bin
-		point := float64(int64(random.Uint64()>>11)) * 0x1p-53 * total
+		point := uniform(random) * total
 		for _, candidate := range l.bins {
 			if point -= candidate.total; point < 0 {
 				b = candidate

@@ -21,7 +21,7 @@ const (
 	biasShare = 0.2
 	// lastingCorrelation, between the halves of replications, shows differences
 	// that longer runs would not average out, as between closed classes.
-	lastingCorrelation = 0.5
+	lastingCorrelation = 0.6
 )
 
 // firstLength returns the length of the first round: enough for every transition
@@ -31,7 +31,7 @@ func (s *simulation) firstLength(budget int64) int64 {
 }
 
 // A longRunSample holds the sums over the replications of one group. Each
-// replication is a warm-up and two measured halves, all of about one length.
+// replication is a warm-up and two measured halves, each twice as long as it.
 type longRunSample struct {
 	whole      []float64    // time averages, by term
 	halves     [2][]float64 // the same for each half
@@ -63,11 +63,10 @@ type longRunner struct {
 	sums     *longRunSample
 	tallies  []tally
 	areas    [2][]float64     // scratch: the integrals at the end of each half
-	markings [3]petri.Marking // scratch: at the end of each third
+	markings [3]petri.Marking // scratch: after the warm-up and each half
 }
 
 // jitter returns about length, so that the phases of a periodic net even out.
-// It draws from a stream of its own, which lets a replication be replayed.
 func jitter(length int64, s stream) int64 {
 	return length - int64(uint64(s)%uint64(length/4+1))
 }
@@ -75,7 +74,7 @@ func jitter(length int64, s stream) int64 {
 func (r *longRunner) replicate(initial petri.Marking, group stream, index int, length int64) {
 	s := group.sub(index)
 	r.restart(initial, s)
-	alive := r.run(jitter(length, s.sub(2)))
+	alive := r.run(jitter(length/2, s.sub(2)))
 	r.tallyChances(r.tallies, index)
 	r.sums.time += r.now.high
 	r.markings[0] = append(r.markings[0][:0], r.marking...)
@@ -147,7 +146,7 @@ func (s *simulation) judgeLongRun(e *experiment, samples *[groups]longRunSample)
 	}
 	e.allDead = dead == groups*e.replications
 	for i, t := range e.terms {
-		t.estimate(column(func(x *longRunSample) float64 { return x.whole[i] }), groups*e.replications, time)
+		t.estimate(column(func(x *longRunSample) float64 { return x.whole[i] }), time)
 		s.judgeHalves(e, t,
 			column(func(x *longRunSample) float64 { return x.halves[0][i] }),
 			column(func(x *longRunSample) float64 { return x.halves[1][i] }))
@@ -219,7 +218,7 @@ func (t *term) runsAway(rising bool) {
 	} else {
 		t.distrust("it was still falling when the runs ended", longer, math.Inf(-1), t.high)
 	}
-	if math.IsInf(t.low, 0) || math.IsInf(t.high, 0) {
+	if t.Op == petri.OpE && math.IsInf(t.high-t.low, 0) {
 		t.mean = math.NaN()
 	}
 }

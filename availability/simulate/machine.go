@@ -24,12 +24,14 @@ type machine struct {
 	changed  []arc    // scratch
 	meter
 
-	bits   rand.PCG
-	random *rand.Rand
+	// Choices and times have separate streams, so that a run can be replayed
+	// without its times.
+	choices, times rand.PCG
+	delays         *rand.Rand // on times
 
 	ctx       context.Context
 	abandoned func() bool // the result is no longer wanted
-	err       error       // once set, choose finds nothing to fire
+	err       error       // once set, ready finds nothing to fire
 	firings   int64
 	limit     int64 // on firings
 	lastTimed int64 // firings when time last passed
@@ -62,7 +64,7 @@ func newMachine(ctx context.Context, p *program) *machine {
 		awake:    make([][]link, len(p.places)),
 		listed:   make([]bool, p.links),
 	}
-	m.random = rand.New(&m.bits)
+	m.delays = rand.New(&m.times)
 	for i := range m.levels {
 		m.levels[i].immediate = p.immediate[i]
 	}
@@ -83,7 +85,8 @@ func (s stream) sub(i int) stream {
 
 // restart begins a replication. What follows depends on the arguments alone.
 func (m *machine) restart(from petri.Marking, s stream) {
-	m.bits.Seed(uint64(s.sub(0)), uint64(s.sub(1)))
+	m.choices.Seed(uint64(s.sub(-2)), uint64(s.sub(-3)))
+	m.times.Seed(uint64(s.sub(-4)), uint64(s.sub(-5)))
 	copy(m.marking, from)
 	clear(m.slots)
 	clear(m.occupied)
@@ -112,17 +115,15 @@ func (m *machine) top() *level {
 	return nil
 }
 
-// none is what choose returns in a dead marking and after an error.
-const none = -1
-
-// choose draws the next transition to fire, and the time until it does.
-func (m *machine) choose() (t int32, wait float64, timed bool) {
+// ready returns the level that may fire and its total rate, or nil in a dead
+// marking and after an error.
+func (m *machine) ready() (*level, float64) {
 	if m.firings >= m.nextCheck {
 		m.check()
 	}
 	l := m.top()
 	if l == nil || m.err != nil {
-		return none, math.Inf(1), true
+		return nil, 0
 	}
 	if len(l.unnoticed) > 0 {
 		m.notice(l)
@@ -131,13 +132,12 @@ func (m *machine) choose() (t int32, wait float64, timed bool) {
 	if total > math.MaxFloat64 {
 		_, err := m.net.Enabled(m.marking)
 		m.err = cmp.Or(err, petri.Limitf("the rates in marking %s are too large to add up", m.net.FormatMarking(m.marking)))
-		return none, math.Inf(1), true
+		return nil, 0
 	}
-	if t = l.draw(total, &m.bits); l.immediate {
-		return t, 0, false
+	if !l.immediate {
+		m.lastTimed = m.firings
 	}
-	m.lastTimed = m.firings
-	return t, m.random.ExpFloat64() / total, true
+	return l, total
 }
 
 // notice records which transitions of the top level l have a chance to fire.

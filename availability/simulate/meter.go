@@ -88,19 +88,23 @@ func (m *machine) readGauges() {
 
 // run fires about n transitions and stops in a tangible marking. It reports
 // whether the net can go on.
+//
+// Long-run averages depend only on the mean of each stay in a marking. Drawing it
+// uniformly from a half to one and a half times its mean has a twelfth of the
+// exponential's variance, and still makes the averages vary continuously.
 func (m *machine) run(n int64) bool {
 	for end := m.firings + n; ; {
-		t, wait, timed := m.choose()
-		if timed {
+		l, total := m.ready()
+		if l == nil || !l.immediate {
 			if len(m.stale) > 0 && m.err == nil {
 				m.readGauges()
 			}
-			if t == none || m.firings >= end {
-				return t != none
+			if l == nil || m.firings >= end {
+				return l != nil
 			}
-			m.now.add(wait)
+			m.now.add((0.5 + uniform(&m.times)) / total)
 		}
-		m.fire(t)
+		m.fire(l.draw(total, &m.choices))
 	}
 }
 

@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -120,24 +121,16 @@ func (s *simulation) replay(e *experiment, x suspect) (before, after petri.Marki
 	m.limit = e.budget - e.spent
 	defer func() { e.spent += m.firings }()
 	m.restart(x.from, x.stream)
-	// Machine.run draws once without firing at the end of each third; so must this.
-	stop, third := m.firings+jitter(e.length, x.stream.sub(2)), 0
 	for {
-		t, _, timed := m.choose()
+		l, total := m.ready()
 		switch {
-		case m.err != nil:
-			return nil, nil, m.err
+		case l == nil:
+			return nil, nil, cmp.Or(m.err, errSpent)
 		case m.slots[x.transition].could:
 			after, err = s.net.Fire(m.marking, x.transition)
 			return m.marking, after, err
-		case t == none:
-			return nil, nil, errSpent
-		case timed && m.firings >= stop && e.longRun && slices.Equal(x.from, s.initial):
-			third++
-			stop = m.firings + jitter(e.length, x.stream.sub(2+third))
-		default:
-			m.fire(t)
 		}
+		m.fire(l.draw(total, &m.choices))
 	}
 }
 

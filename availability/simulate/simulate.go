@@ -27,8 +27,8 @@ const (
 
 const (
 	// overshoot makes a round somewhat larger than its predecessor suggests, since
-	// one that just misses the precision is wasted.
-	overshoot = 1.4
+	// one that just misses the precision calls for another.
+	overshoot = 1.15
 	// doubtGrowth is the growth asked for by a term in doubt.
 	doubtGrowth = 4
 	// unseenShare is the part of the budget after which an event that was never
@@ -151,6 +151,7 @@ func (s *simulation) plan() error {
 	for i, e := range s.experiments {
 		e.stream, e.budget = stream(s.Seed).sub(0).sub(i), s.MaxFirings/int64(len(s.experiments))
 		e.length = s.firstLength(e.budget)
+		e.weight = float64(e.length)
 	}
 	return nil
 }
@@ -228,6 +229,9 @@ func (s *simulation) run() error {
 
 // assess updates the estimates, and tells the experiments what they lack.
 func (s *simulation) assess() {
+	for _, e := range s.experiments {
+		e.wantLonger, e.wantMore = 0, 0
+	}
 	s.estimates = make([]Estimate, len(s.measures))
 	for i, terms := range s.terms {
 		estimate := combine(s.measures[i].Expr, terms)
@@ -241,17 +245,18 @@ func (s *simulation) assess() {
 			case t.unseen && t.mean == 0:
 				e.want(t.remedy, doubtGrowth)
 			case t.doubt != "":
-				e.want(t.remedy, doubtGrowth)
+				noise := studentQuantile / (s.Precision * t.sample.score())
+				e.want(t.remedy, max(doubtGrowth, min(noise*noise, mostGrowth)))
 			case excess > 1 && estimate.Rare:
-				e.want(t.remedy, min(overshoot*excess, mostGrowth))
+				e.want(t.remedy, min(max(excess, doubtGrowth), mostGrowth))
 			case excess > 1:
 				e.want(t.remedy, overshoot*excess*excess)
 			}
 		}
 	}
 	for _, e := range s.experiments {
-		if least := leastEffort / (s.Precision * s.Precision); e.longRun && e.wantMore == 0 && !e.allDead && e.cost > 0 && float64(e.cost) < least {
-			e.want(longer, costMargin*least/float64(e.cost))
+		if least := leastEffort / (s.Precision * s.Precision); e.longRun && e.wantMore == 0 && !e.allDead && e.cost > 0 && e.effort() < least {
+			e.want(longer, costMargin*least/e.effort())
 		}
 	}
 }

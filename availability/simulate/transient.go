@@ -27,7 +27,7 @@ func (s *simulation) transientRound(e *experiment, round stream, tallies *[group
 		t.settle(math.Inf(1))
 		return cost, nil
 	case nil:
-		t.estimate(x, groups*e.replications, 0)
+		t.estimate(x, 0)
 	}
 	return cost, err
 }
@@ -37,7 +37,7 @@ func (s *simulation) transientRound(e *experiment, round stream, tallies *[group
 func (m *machine) observe(t *term) float64 {
 	horizon := t.Time
 	if t.Op == petri.OpMTT {
-		horizon = math.MaxFloat64
+		horizon = math.Inf(1)
 	}
 	for now := 0.0; ; {
 		if t.Op != petri.OpPAt && t.value(m.marking) != 0 {
@@ -46,13 +46,17 @@ func (m *machine) observe(t *term) float64 {
 			}
 			return 1
 		}
-		next, wait, timed := m.choose()
-		if now += wait; timed && now > horizon {
-			if t.Op == petri.OpMTT {
-				return math.Inf(1)
-			}
+		l, total := m.ready()
+		if l != nil && !l.immediate {
+			now += m.delays.ExpFloat64() / total
+		}
+		switch {
+		case l != nil && now <= horizon:
+			m.fire(l.draw(total, &m.choices))
+		case t.Op == petri.OpMTT:
+			return math.Inf(1)
+		default:
 			return t.value(m.marking)
 		}
-		m.fire(next)
 	}
 }

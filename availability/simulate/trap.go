@@ -18,7 +18,9 @@ const (
 	// machine first searches for a way out. Each search quadruples it.
 	firstTrapSearch = 1 << 16
 	// trapSearchWork bounds one search, in markings times the size of the net.
-	trapSearchWork = 1 << 19
+	trapSearchWork = 1 << 20
+	// markingOverhead is the cost of visiting a marking, in those units, however small the net.
+	markingOverhead = 32
 	// mostNames is how many transitions a message lists.
 	mostNames = 12
 )
@@ -56,7 +58,7 @@ func (m *machine) check() {
 // reports whether a tangible marking follows, and if not, whether it saw them all.
 func (m *machine) searchWayOut() (names string, out, complete bool) {
 	queue, seen, fired := []petri.Marking{m.marking}, map[string]bool{fmt.Sprint(m.marking): true}, map[int]bool{}
-	size := len(m.rules) + len(m.places)
+	size := len(m.rules) + len(m.places) + markingOverhead
 	for work := 0; len(queue) > 0 && work < max(trapSearchWork, 16*size); queue = queue[1:] {
 		firings, err := m.net.Enabled(queue[0])
 		if err != nil || len(firings) == 0 || !m.net.Transitions[firings[0].Transition].Immediate() {

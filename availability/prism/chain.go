@@ -1,0 +1,174 @@
+package prism
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/quorate/quorate/availability/internal/explore"
+	"github.com/quorate/quorate/availability/internal/work"
+	"github.com/quorate/quorate/petri"
+)
+
+// A tangibleChain is a net with immediate transitions, written marking by marking.
+//
+// A P_by or an mtt also counts markings that are left at once, which the chain no
+// longer has. So each of their conditions gets a further copy of the chain that
+// stops where it holds. All copies share one state variable, and none leads to
+// another. Each may start in several states, which the properties weight.
+type tangibleChain struct {
+	*file
+	monitor *work.Monitor
+	state   string // the variable
+	parts   []*part
+	byGoal  map[string]*part // by the text of a condition; "" for the whole chain
+}
+
+// A part is one copy of the chain.
+type part struct {
+	*explore.Space
+	condition string
+	first     int // the state variable's value in its state 0
+	target    int // the state that stands for the condition, or -1
+}
+
+func writeChain(ctx context.Context, f *file, measures []petri.Measure, maxStates int) (model, error) {
+	c := &tangibleChain{file: f, monitor: work.NewMonitor(ctx, nil), state: f.identifier("marking"), byGoal: map[string]*part{}}
+	conditions := []petri.Expr{{}}
+	for _, m := range measures {
+		for _, t := range m.Expr.Terms() {
+			if t.Op == petri.OpPBy || t.Op == petri.OpMTT {
+				conditions = append(conditions, t.Arg)
+			}
+		}
+	}
+	states := 0
+	for _, condition := range conditions {
+		text := condition.Format(f.net)
+		if c.byGoal[text] != nil {
+			continue
+		}
+		space, err := explore.Explore(f.net, explore.Options{Monitor: c.monitor, MaxStates: maxStates, Target: condition})
+		if err != nil {
+			return nil, fmt.Errorf("a net with immediate transitions goes to PRISM marking by marking: %w", err)
+		}
+		p := &part{Space: space, condition: text, first: states, target: space.Target()}
+		c.parts, c.byGoal[text], states = append(c.parts, p), p, states+space.Len()
+	}
+	f.printf("module %s\n  %s : [0..%d];\n", f.identifier("net"), c.state, max(states-1, 1))
+	f.declarePlaces(c.bounds(), nil)
+	for _, p := range c.parts {
+		if err := c.writePart(p); err != nil {
+			return nil, err
+		}
+	}
+	f.printf("endmodule\n")
+	c.writeInit()
+	return c, nil
+}
+
+// marking is empty in the target, which stands for many markings.
+func (c *tangibleChain) marking(p *part, state int) petri.Marking {
+	if state == p.target {
+		return make(petri.Marking, len(c.places))
+	}
+	return p.Marking(state)
+}
+
+func (c *tangibleChain) bounds() []int {
+	bounds := make([]int, len(c.places))
+	for _, p := range c.parts {
+		for state := range p.Len() {
+			for place, tokens := range c.marking(p, state) {
+				bounds[place] = max(bounds[place], tokens)
+			}
+		}
+	}
+	return bounds
+}
+
+func (c *tangibleChain) writePart(p *part) error {
+	type arc struct {
+		to   int
+		rate float64
+	}
+	leaving := make([][]arc, p.Len())
+	p.Chain.EachArc(func(from, to int, rate float64) { leaving[from] = append(leaving[from], arc{to, rate}) })
+	if p.condition == "" {
+		c.printf("\n  // The tangible markings\n")
+	} else {
+		c.printf("\n  // The same until %s\n", oneLine(p.condition))
+	}
+	for from, arcs := range leaving {
+		if err := c.monitor.Err(); err != nil {
+			return err
+		}
+		c.printf("  [] %s=%d ->", c.state, p.first+from)
+		before := c.marking(p, from)
+		for i, a := range arcs {
+			if i > 0 {
+				c.printf(" +")
+			}
+			c.printf(" %s : (%s'=%d)", literal(a.rate), c.state, p.first+a.to)
+			for place, tokens := range c.marking(p, a.to) {
+				if tokens != before[place] {
+					c.printf("&(%s'=%d)", c.places[place], tokens)
+				}
+			}
+		}
+		if len(arcs) == 0 {
+			c.printf(" 1 : true")
+		}
+		c.printf(";\n")
+	}
+	return nil
+}
+
+func (c *tangibleChain) writeInit() {
+	var starts []string
+	for _, p := range c.parts {
+		for _, mass := range p.Start {
+			text := fmt.Sprintf("%s=%d", c.state, p.first+mass.State)
+			for place, tokens := range c.marking(p, mass.State) {
+				text += fmt.Sprintf(" & %s=%d", c.places[place], tokens)
+			}
+			starts = append(starts, "("+text+")")
+		}
+	}
+	c.printf("\ninit\n  %s\nendinit\n", strings.Join(starts, "\n  | "))
+}
+
+func (c *tangibleChain) firings(transition int) (string, error) {
+	rates, err := c.parts[0].FiringRates(transition, c.monitor)
+	var items strings.Builder
+	for state, rate := range rates {
+		if rate > 0 {
+			fmt.Fprintf(&items, "  %s=%d : %s;\n", c.state, state, literal(rate))
+		}
+	}
+	if items.Len() == 0 {
+		return "  true : 0;\n", err
+	}
+	return items.String(), err
+}
+
+func (c *tangibleChain) goal(condition petri.Expr) string {
+	p := c.byGoal[condition.Format(c.net)]
+	if p.target < 0 {
+		return "false"
+	}
+	return fmt.Sprintf("(%s=%d)", c.state, p.first+p.target)
+}
+
+func (c *tangibleChain) atStart(query string, condition petri.Expr) string {
+	p := c.byGoal[condition.Format(c.net)]
+	if len(p.Start) == 1 {
+		return fmt.Sprintf("filter(state, %s, %s=%d)", query, c.state, p.first+p.Start[0].State)
+	}
+	var weights, starts []string
+	for _, mass := range p.Start {
+		start := fmt.Sprintf("%s=%d", c.state, p.first+mass.State)
+		weights, starts = append(weights, fmt.Sprintf("(%s?%s:0)", start, literal(mass.Probability))), append(starts, start)
+	}
+	return fmt.Sprintf("filter(sum, (%s)*%s, %s)", strings.Join(weights, "+"), query, strings.Join(starts, "|"))
+}
