@@ -42,7 +42,7 @@ func Compose(net *petri.Net, faults []Fault) (*petri.Net, error) {
 	if errs != nil {
 		return nil, errors.Join(errs...)
 	}
-	c.countWaitingTokens(len(net.Transitions))
+	c.countHeldTokens()
 	return c.net, nil
 }
 
@@ -150,9 +150,9 @@ func (s subnet) addDetection(r routes) []petri.Arc {
 	}
 	s.net.Transitions[r.step].In, s.net.Transitions[r.step].Out = in, slices.Clone(finished)
 	if !r.direct {
-		// At the step's own priority, start takes the inputs just when the step
-		// would have been enabled.
-		s.step("start", 0, step.In, started).Priority = step.Priority
+		// start takes the inputs just when the step would have been enabled.
+		start := s.step("start", 0, step.In, started)
+		start.Priority, start.Guard, start.Inhibit = step.Priority, step.Guard, slices.Clone(step.Inhibit)
 		for _, a := range step.In {
 			s.hold(a, in[0].Place)
 		}
@@ -177,11 +177,11 @@ func (c *composer) hold(a petri.Arc, before int) {
 	c.held[a.Place] = tokens
 }
 
-// countWaitingTokens makes the guards, rates, weights and inhibitors of the
-// first transitions see the tokens that a start has moved. In the net without
-// faults those are still in the step's input places.
-func (c *composer) countWaitingTokens(transitions int) {
-	for i := range transitions {
+// countHeldTokens makes every guard, rate, weight, multiplicity and inhibitor see
+// the tokens that a start has moved. In the net without faults those are still
+// in the step's input places.
+func (c *composer) countHeldTokens() {
+	for i := range c.net.Transitions {
 		t := &c.net.Transitions[i]
 		t.Guard, t.Rate, t.Weight = c.withHeld(t.Guard), c.withHeld(t.Rate), c.withHeld(t.Weight)
 		for _, arcs := range [][]petri.Arc{t.In, t.Out, t.Inhibit} {

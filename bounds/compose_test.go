@@ -166,6 +166,7 @@ func TestRoutes(t *testing.T) {
 		{"two at once", "a=1 r=1 q=1\n S: a -> b\n t: b r q -> c\n T: c -> a r q ; mean=1", bounds.Fault{Transition: "T"}, "either r or q"},
 		{"two ways in", "a=1 r=1\n x: a -> b\n y: a -> c\n u: b r -> d\n v: c r -> d\n T: d -> a r ; mean=1", bounds.Fault{Transition: "T"}, "restart_at: the job does not always wait for r"},
 		{"race", "a=1\n T: a -> a ; mean=1\n U: a -> a ; mean=1", bounds.Fault{Transition: "T"}, "can lose its input tokens to U"},
+		{"flushed input", "a=1 r=1\n T: a r -> a r ; mean=1\n U: a*a -> ; mean=1", bounds.Fault{Transition: "T"}, "can lose its input tokens to U"},
 		{"source", "T: -> a ; mean=1", bounds.Fault{Transition: "T"}, "has no input place"},
 		{"flush", "a=1\n T: a*a -> b ; mean=1", bounds.Fault{Transition: "T"}, "depends on the marking"},
 		{"immediate", router, bounds.Fault{Transition: "t1"}, "t1 is immediate"},

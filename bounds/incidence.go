@@ -75,8 +75,10 @@ func multiplicity(a petri.Arc) (count int64, constant bool) {
 	if a.Count.IsZero() {
 		return 1, true
 	}
-	v, constant := a.Count.Constant()
-	return int64(v), constant
+	if v, constant := a.Count.Constant(); constant {
+		return int64(v), true
+	}
+	return 0, false
 }
 
 func gcd(a, b int64) int64 {

@@ -81,8 +81,7 @@ func (k *checker) checkStart(index int) (direct bool) {
 		cause = "has no input place"
 	}
 	for u := 0; u < len(k.net.Transitions) && cause == ""; u++ {
-		rival := &k.net.Transitions[u]
-		if u != index && !slices.ContainsFunc(step.In, func(a petri.Arc) bool { return countOf(rival.In, a.Place) < countOf(step.In, a.Place) }) {
+		if rival := &k.net.Transitions[u]; u != index && canOvertake(rival, step) {
 			cause = "can lose its input tokens to " + rival.Name + " while it runs"
 		}
 	}
@@ -93,15 +92,19 @@ func (k *checker) checkStart(index int) (direct bool) {
 	return cause != ""
 }
 
-// countOf returns the tokens that a list of arcs has for a place. A number that
-// depends on the marking counts as the most there can be.
+// canOvertake reports whether a transition needs all that the step needs, or
+// takes a varying number of tokens from one of its inputs.
+func canOvertake(rival, step *petri.Transition) bool {
+	flushes := slices.ContainsFunc(rival.In, func(a petri.Arc) bool { return a.Count.DependsOnMarking() && countOf(step.In, a.Place) > 0 })
+	return flushes || !slices.ContainsFunc(step.In, func(a petri.Arc) bool { return countOf(rival.In, a.Place) < countOf(step.In, a.Place) })
+}
+
+// countOf returns the constant number of tokens that a list of arcs has for a place.
 func countOf(arcs []petri.Arc, place int) int64 {
 	for _, a := range arcs {
 		if a.Place == place {
-			if count, constant := multiplicity(a); constant {
-				return count
-			}
-			return petri.MaxTokens
+			count, _ := multiplicity(a)
+			return count
 		}
 	}
 	return 0

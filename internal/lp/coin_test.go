@@ -4,7 +4,12 @@ package lp
 
 import (
 	"context"
+	"math"
+	"os"
+	"os/signal"
+	"syscall"
 	"testing"
+	"time"
 )
 
 // The built-in solver stands in when COIN-OR fails, so the property tests would
@@ -48,5 +53,32 @@ func TestCoinAnswersByItself(t *testing.T) {
 	t.Logf("COIN-OR gave no answer to %d of %d problems", failures, problems)
 	if failures > problems/20 {
 		t.Fail()
+	}
+}
+
+// marketSplit returns equations over binaries that no branch and bound settles
+// in any reasonable time.
+func marketSplit() *Problem {
+	rng, p := seeded(1), &Problem{Vars: make([]Var, 60), Rows: make([]Row, 7)}
+	for j := range p.Vars {
+		p.Vars[j] = Var{Cost: 1, Upper: 1, Integer: true}
+		for i := range p.Rows {
+			r, coef := &p.Rows[i], between(rng, 1, 99)
+			r.Terms, r.Lower = append(r.Terms, Term{j, coef}), r.Lower+math.Floor(coef/2)
+			r.Upper = r.Lower
+		}
+	}
+	return p
+}
+
+func TestInterruptStopsCbc(t *testing.T) {
+	for range 2 { // the handler must survive the first run
+		ctx, stop := signal.NotifyContext(t.Context(), os.Interrupt)
+		time.AfterFunc(100*time.Millisecond, func() { syscall.Kill(os.Getpid(), syscall.SIGINT) })
+		s, err := Solve(ctx, marketSplit(), Options{Backend: Clp})
+		stop()
+		if err != nil || s.Status != Stopped {
+			t.Errorf("got %v (%v), want stopped", s.Status, err)
+		}
 	}
 }
