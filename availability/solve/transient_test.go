@@ -68,6 +68,12 @@ func TestConditionThatHoldsOnlyInVanishingMarkings(t *testing.T) {
 	expect(t, net, map[string]float64{"P(alarm > 0)": 0, "P_at(alarm > 0, 2)": 0, "P_by(alarm > 0, 2)": -math.Expm1(-2), "mtt(alarm > 0)": 1, "mtt(idle > 0)": 0})
 }
 
+// The middle state's probability underflows, and yet all the mass passes through it.
+func TestFlowThroughUnderflowIsNotLostQuietly(t *testing.T) {
+	net := parseNet(t, "a=1 b c\nslow: a -> b; rate 1e-9\nfast: b -> c; rate 1e300")
+	expectError(t, net, "P_at(c > 0, 1)", petri.ErrLimit, "too small")
+}
+
 func TestPassageInUnboundedNet(t *testing.T) {
 	net := parseNet(t, "q\narrive: -> q; rate 1\nserve: q ->; rate 2")
 	for _, level := range []int{1, 10, 300} {

@@ -76,7 +76,9 @@ func (it *iteration) accept(x []float64, estimate float64) (Accuracy, error) {
 		return Accuracy{}, errSlow
 	}
 	it.used(it.method)
-	return Accuracy{Relative: estimate, Floor: float64(len(x)) * negligible}, nil
+	// The flow that leastProbability adds in the fastest state may pile up in the slowest.
+	floor := max(negligible, leastProbability*slices.Max(it.chain.exit)/slices.Min(it.chain.exit))
+	return Accuracy{Relative: estimate, Floor: float64(len(x)) * floor}, nil
 }
 
 // imbalance returns the largest relative gap between the flows into a state and out of it.

@@ -37,6 +37,8 @@ func (s *Solver) Transient(c *Chain, start []Mass, t float64, sets [][]bool) ([]
 	if errors.Is(err, errTooManySteps) {
 		err = petri.Limitf("the probabilities at time %g need too many steps: the chain has %d states, and its fastest rate times that time is %.3g", t, c.Len(), rate*t)
 	}
+	// A state whose probability underflows can still carry its rate times that.
+	accuracy.Floor = max(accuracy.Floor, lostToUnderflow*rate*t*float64(c.Len()))
 	return p, accuracy, err
 }
 
