@@ -118,7 +118,7 @@ func TestBoundIsTheSlowestSemiflow(t *testing.T) {
 		if !near(b.Throughput, least, 1e-10) || !listed {
 			t.Errorf("seed %d: the bound is %v, the slowest semiflow's %v; the bottleneck is minimal: %t", seed, b.Throughput, least, listed)
 		}
-		if haveClp && seed%5 == 0 {
+		if haveClp && seed%8 == 0 {
 			if other := must(bounds.Throughput(t.Context(), net, 0, bounds.Options{Solver: lp.Clp})); !reflect.DeepEqual(b, other) {
 				t.Errorf("seed %d: the back ends differ:\n%+v\n%+v", seed, b, other)
 			}

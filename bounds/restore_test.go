@@ -46,15 +46,17 @@ func TestRestoreOutOfReach(t *testing.T) {
 
 // The marking meets the target, and no longer does with any one token less.
 func TestRestoreAddsNoSpareToken(t *testing.T) {
+	o := bounds.Options{Solver: "builtin"}
+	boundOf := func(net *petri.Net) float64 { return must(bounds.Throughput(t.Context(), net, 0, o)).Throughput }
 	for seed := range 200 * *effort {
 		rng := seeded(seed)
 		net := parse(pick(rng, randomNet, randomRegularNet)(rng))
-		before, err := bounds.Throughput(t.Context(), net, 0, bounds.Options{})
+		before, err := bounds.Throughput(t.Context(), net, 0, o)
 		if err != nil || math.IsInf(before.Throughput, 1) {
 			continue
 		}
 		target := before.Throughput * pick(rng, 1.1, 2, 7.3)
-		r, err := bounds.Restore(t.Context(), net, 0, target, bounds.Options{})
+		r, err := bounds.Restore(t.Context(), net, 0, target, o)
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
@@ -62,12 +64,12 @@ func TestRestoreAddsNoSpareToken(t *testing.T) {
 		for p, tokens := range r.Marking {
 			net.Places[p].Tokens = tokens
 		}
-		after := bound(t, net).Throughput
+		after := boundOf(net)
 		if !near(after, r.Bound.Throughput, 1e-9) || r.Reached != (after >= target*(1-1e-9)) {
 			t.Fatalf("seed %d: %+v, but the bound is %v for a target of %v", seed, r, after, target)
 		}
 		for p := range net.Places {
-			if net.Places[p].Tokens--; net.Places[p].Tokens >= initial[p] && bound(t, net).Throughput >= min(target, after) {
+			if net.Places[p].Tokens--; net.Places[p].Tokens >= initial[p] && boundOf(net) >= min(target, after) {
 				t.Errorf("seed %d: %s has a spare token in %v", seed, net.Places[p].Name, r.Marking)
 			}
 			net.Places[p].Tokens++

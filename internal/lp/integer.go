@@ -6,6 +6,10 @@ import (
 	"slices"
 )
 
+// costRange is how many times the optimum the largest cost may be before the
+// simplex method's tolerance comes near costTolerance.
+const costRange = 100
+
 // A search is the state of an integer problem that lasts across rounds. Each
 // round works on what presolve leaves of the problem, and may end early with
 // narrower bounds for the next, which is then smaller and better scaled.
@@ -33,26 +37,22 @@ const (
 // A round searches a reduced problem for solutions to offer.
 type round func(ctx context.Context, s *search, r *reduced) (outcome, error)
 
-// solveInteger solves a problem with integer variables. It ends because every
-// round but the last fixes at least one more variable.
+// solveInteger solves a problem with integer variables.
 func solveInteger(ctx context.Context, p *Problem, cutoff float64, run round) (Solution, error) {
-	s := &search{problem: p, domain: newDomain(p), bestCost: math.Inf(1), cutoff: cutoff, bound: math.Inf(-1)}
-	end := narrowed
-	for end == narrowed {
-		r := s.domain.presolve()
-		switch {
-		case r == nil:
-			end = exhausted
-		case len(r.Vars) == 0:
-			s.offer(r.expand(nil))
-			end = exhausted
-		default:
-			s.bound = max(s.bound, r.cheapestConceivable())
-			var err error
-			if end, err = run(ctx, s, r); err != nil {
-				return Solution{}, err
-			}
+	s := &search{problem: p, bestCost: math.Inf(1), cutoff: cutoff}
+	r := s.begin()
+	end, err := s.runRounds(ctx, r, run)
+	// Tolerances are relative to the largest cost. If that dwarfs the optimum,
+	// search again without the variables that are now known to be too dear.
+	for err == nil && end == exhausted && s.best != nil && r.largestCost > costRange*math.Abs(s.bestCost) {
+		coarse := r.largestCost
+		if r = s.begin(); r == nil || r.largestCost > coarse/2 {
+			break
 		}
+		end, err = s.runRounds(ctx, r, run)
+	}
+	if err != nil {
+		return Solution{}, err
 	}
 	switch {
 	case end == relaxationUnbounded:
@@ -63,6 +63,28 @@ func solveInteger(ctx context.Context, p *Problem, cutoff float64, run round) (S
 		return withoutPoint(Infeasible), nil
 	}
 	return Solution{Status: Optimal, X: s.best, Objective: s.bestCost, Bound: s.bestCost}, nil
+}
+
+// begin forgets all but the best solution, and returns the presolved problem.
+func (s *search) begin() *reduced {
+	s.domain, s.bound = newDomain(s.problem), math.Inf(-1)
+	return s.domain.presolve(min(s.cutoff, s.bestCost))
+}
+
+// runRounds searches r, which is nil if it has no solution. It ends because
+// every round but the last fixes at least one more variable.
+func (s *search) runRounds(ctx context.Context, r *reduced, run round) (outcome, error) {
+	for ; r != nil; r = s.domain.presolve(min(s.cutoff, s.bestCost)) {
+		if len(r.Vars) == 0 {
+			s.offer(r.expand(nil))
+			break
+		}
+		s.bound = max(s.bound, r.cheapestConceivable())
+		if end, err := run(ctx, s, r); err != nil || end != narrowed {
+			return end, err
+		}
+	}
+	return exhausted, nil
 }
 
 // unboundedIfFeasible settles a problem whose relaxation is unbounded: with

@@ -71,8 +71,11 @@ func (d *domain) addSet(r Row) {
 }
 
 // presolve narrows the domain by what single rows imply, and returns the
-// problem that is left, or nil if there is no solution.
-func (d *domain) presolve() *reduced {
+// problem that is left, or nil if there is no solution within the budget.
+func (d *domain) presolve(budget float64) *reduced {
+	if !d.tidy() || !d.afford(budget) {
+		return nil
+	}
 	changed := true
 	for pass := 0; ; pass++ {
 		if !d.tidy() {
@@ -97,6 +100,24 @@ func (d *domain) presolve() *reduced {
 			changed = changed || narrowedAbove || narrowedBelow
 		}
 	}
+}
+
+// afford narrows the domain to what costs at most budget, and reports whether
+// anything may be left.
+func (d *domain) afford(budget float64) bool {
+	if !finite(budget) {
+		return budget > 0
+	}
+	costs := Row{Terms: make([]Term, 0, len(d.lower))}
+	for j, v := range d.problem.Vars {
+		if v.Cost != 0 && (d.lower[j] != 0 || d.upper[j] != 0) {
+			costs.Terms = append(costs.Terms, Term{j, v.Cost})
+		}
+	}
+	d.load(costs)
+	defer d.unload(costs)
+	_, possible := d.propagate(costs, 1, budget)
+	return possible
 }
 
 // tidy drops from each set the members that cannot be chosen and fixes a last

@@ -159,6 +159,9 @@ func randomSmallPlan(rng *rand.Rand) *Problem {
 		}
 		p.Vars, p.Rows = append(p.Vars, speedup), append(p.Rows, row)
 	}
+	if rng.IntN(3) == 0 { // the far end of a cost curve
+		p.Vars[size-1].Cost *= math.Pow(10, between(rng, 3, 18))
+	}
 	scale := math.Pow(10, between(rng, -9, 9))
 	for j := range p.Vars {
 		p.Vars[j].Cost *= scale

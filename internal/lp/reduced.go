@@ -31,7 +31,10 @@ type reduced struct {
 	// Every solution costs costBase plus a whole multiple of costStep, unless
 	// that is 0.
 	costBase, costStep float64
-	largestCost        float64
+
+	// largestCost is the most that one unit of a variable costs, or its whole
+	// range if that is less.
+	largestCost float64
 }
 
 // reduce builds the problem that is left, or returns nil if a row is broken.
@@ -57,7 +60,7 @@ func (d *domain) reduce() *reduced {
 	for k, j := range r.original {
 		v := d.problem.Vars[j]
 		index[j], r.Vars[k] = k, Var{Cost: v.Cost, Lower: d.lower[j], Upper: d.upper[j], Integer: v.Integer}
-		r.largestCost = max(r.largestCost, math.Abs(v.Cost))
+		r.largestCost = max(r.largestCost, math.Abs(v.Cost)*min(d.upper[j]-d.lower[j], 1))
 	}
 	for _, set := range r.sets {
 		row := Row{Terms: make([]Term, set.end-set.first), Lower: 1, Upper: 1}
