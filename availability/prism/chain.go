@@ -1,6 +1,7 @@
 package prism
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -55,15 +56,14 @@ func writeChain(ctx context.Context, f *file, measures []petri.Measure, maxState
 		p := &part{Space: space, condition: text, first: states, target: space.Target()}
 		c.parts, c.byGoal[text], states = append(c.parts, p), p, states+space.Len()
 	}
-	f.printf("module %s\n  %s : [0..%d];\n", f.identifier("net"), c.state, max(states-1, 1))
-	f.declarePlaces(c.bounds(), nil)
+	f.printf("module %s\n", f.identifier("net"))
+	c.writeStart(states)
 	for _, p := range c.parts {
 		if err := c.writePart(p); err != nil {
 			return nil, err
 		}
 	}
 	f.printf("endmodule\n")
-	c.writeInit()
 	return c, nil
 }
 
@@ -87,6 +87,38 @@ func (c *tangibleChain) bounds() []int {
 	return bounds
 }
 
+// writeStart declares the variables. If there are several starts, an extra state
+// leads to them all: PRISM would search every valuation for those of an init block.
+func (c *tangibleChain) writeStart(states int) {
+	if whole := c.parts[0]; len(c.parts) == 1 && len(whole.Start) == 1 {
+		c.printf("  %s : [0..%d] init %d;\n", c.state, states, whole.Start[0].State)
+		c.declarePlaces(c.bounds(), c.marking(whole, whole.Start[0].State))
+		return
+	}
+	empty := make(petri.Marking, len(c.places))
+	c.printf("  %s : [0..%d] init %[2]d;\n", c.state, states)
+	c.declarePlaces(c.bounds(), empty)
+	c.printf("\n  // Not a marking: this only makes every start reachable. The properties pick and weight their own.\n")
+	var moves []string
+	for _, p := range c.parts {
+		for _, mass := range p.Start {
+			moves = append(moves, c.move(empty, p, mass.State, mass.Probability))
+		}
+	}
+	c.printf("  [] %s=%d -> %s;\n", c.state, states, strings.Join(moves, " + "))
+}
+
+// move returns the rate and the update of an arc from a marking to a state of p.
+func (c *tangibleChain) move(from petri.Marking, p *part, to int, rate float64) string {
+	text := fmt.Sprintf("%s : (%s'=%d)", literal(rate), c.state, p.first+to)
+	for place, tokens := range c.marking(p, to) {
+		if tokens != from[place] {
+			text += fmt.Sprintf("&(%s'=%d)", c.places[place], tokens)
+		}
+	}
+	return text
+}
+
 func (c *tangibleChain) writePart(p *part) error {
 	type arc struct {
 		to   int
@@ -103,39 +135,13 @@ func (c *tangibleChain) writePart(p *part) error {
 		if err := c.monitor.Err(); err != nil {
 			return err
 		}
-		c.printf("  [] %s=%d ->", c.state, p.first+from)
-		before := c.marking(p, from)
+		before, moves := c.marking(p, from), make([]string, len(arcs))
 		for i, a := range arcs {
-			if i > 0 {
-				c.printf(" +")
-			}
-			c.printf(" %s : (%s'=%d)", literal(a.rate), c.state, p.first+a.to)
-			for place, tokens := range c.marking(p, a.to) {
-				if tokens != before[place] {
-					c.printf("&(%s'=%d)", c.places[place], tokens)
-				}
-			}
+			moves[i] = c.move(before, p, a.to, a.rate)
 		}
-		if len(arcs) == 0 {
-			c.printf(" 1 : true")
-		}
-		c.printf(";\n")
+		c.printf("  [] %s=%d -> %s;\n", c.state, p.first+from, cmp.Or(strings.Join(moves, " + "), "1 : true"))
 	}
 	return nil
-}
-
-func (c *tangibleChain) writeInit() {
-	var starts []string
-	for _, p := range c.parts {
-		for _, mass := range p.Start {
-			text := fmt.Sprintf("%s=%d", c.state, p.first+mass.State)
-			for place, tokens := range c.marking(p, mass.State) {
-				text += fmt.Sprintf(" & %s=%d", c.places[place], tokens)
-			}
-			starts = append(starts, "("+text+")")
-		}
-	}
-	c.printf("\ninit\n  %s\nendinit\n", strings.Join(starts, "\n  | "))
 }
 
 func (c *tangibleChain) firings(transition int) (string, error) {

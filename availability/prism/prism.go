@@ -92,8 +92,7 @@ func (f *file) printf(format string, args ...any) { fmt.Fprintf(f, format, args.
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
-// declarePlaces writes a variable for each place. A nil bounds leaves them
-// unbounded, and a nil initial leaves their values to an init block.
+// declarePlaces writes a variable for each place. A nil bounds leaves them unbounded.
 func (f *file) declarePlaces(bounds []int, initial petri.Marking) {
 	for p, name := range f.places {
 		if bounds == nil {
@@ -101,10 +100,7 @@ func (f *file) declarePlaces(bounds []int, initial petri.Marking) {
 		} else {
 			f.printf("  %s : [0..%d]", name, max(bounds[p], 1))
 		}
-		if initial != nil {
-			f.printf(" init %d", initial[p])
-		}
-		if f.printf(";"); name != f.net.Places[p].Name {
+		if f.printf(" init %d;", initial[p]); name != f.net.Places[p].Name {
 			f.printf(" // %s", oneLine(f.net.Places[p].Name))
 		}
 		f.printf("\n")

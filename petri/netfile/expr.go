@@ -15,7 +15,7 @@ import (
 const (
 	maxExprNesting = 100
 	maxExprTerms   = 10_000
-	maxFileTerms   = 2_000_000
+	maxFileTerms   = 250_000
 )
 
 // A dialect is what one tool's expressions have of their own.
@@ -61,20 +61,33 @@ func (b *builder) failToParse(e *element, what, text string, err error) {
 }
 
 func (b *builder) parse(d dialect, text string) (operand, error) {
-	p := parser{builder: b, dialect: d, rest: text}
-	if b.terms <= maxFileTerms {
-		x := p.binary(0)
-		if p.skipSpace(); p.rest != "" {
-			p.unexpected()
-		}
-		if p.err != nil {
-			return operand{}, p.err
-		}
-		if b.terms += x.size; b.terms <= maxFileTerms {
-			return x, nil
-		}
+	if len(b.errs) == maxErrors || b.terms > maxFileTerms {
+		return operand{}, b.spend(0)
 	}
-	return operand{}, fmt.Errorf("the file's expressions are past the limit of %d terms", maxFileTerms)
+	p := parser{builder: b, dialect: d, rest: text}
+	x := p.binary(0)
+	if p.skipSpace(); p.rest != "" {
+		p.unexpected()
+	}
+	if p.err == nil {
+		p.err = b.spend(x.size - 1) // a lone number or name takes no more room than its element
+	}
+	if p.err != nil {
+		return operand{}, p.err
+	}
+	return x, nil
+}
+
+// spend counts terms against the file's limit. Its error says that no further
+// expression should be read.
+func (b *builder) spend(terms int) error {
+	if b.terms += terms; b.terms > maxFileTerms {
+		return fmt.Errorf("the file's expressions are past the limit of %d terms", maxFileTerms)
+	}
+	if len(b.errs) == maxErrors {
+		return errReported
+	}
+	return nil
 }
 
 // A parser reads what the expressions of PIPE and GreatSPN have in common. After

@@ -189,7 +189,8 @@ func (p *pipe) special(in *parser) (operand, bool) {
 	if text == "" {
 		return operand{}, false
 	}
-	name, colour, hasColour := strings.Cut(text[strings.IndexByte(text, '(')+1:len(text)-1], ",")
+	inside := text[strings.IndexByte(text, '(')+1 : len(text)-1]
+	name, colour, hasColour := strings.Cut(strings.ReplaceAll(inside, "@", ","), ",")
 	name = strings.TrimSpace(name)
 	place, found := p.Scope.Places[name]
 	if x := p.nodes[name]; x != nil && x.at.name == "place" {

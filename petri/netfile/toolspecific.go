@@ -42,7 +42,12 @@ func (n *pnmlNet) ownExpr(e *element, parse func(string) (petri.Expr, error)) pe
 	if e == nil {
 		return petri.Expr{}
 	}
-	x, err := parse(e.label())
+	const bytesPerTerm = 8 // of the text that WritePNML writes, roughly
+	var x petri.Expr
+	err := n.spend(len(e.label()) / bytesPerTerm)
+	if err == nil {
+		x, err = parse(e.label())
+	}
 	if err != nil {
 		n.failToParse(e, "<"+e.name+">", e.label(), err)
 	}

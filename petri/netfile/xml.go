@@ -15,13 +15,15 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// The limits keep reading under about a second and 300 MB. A net of 10,000
+// The limits keep reading under about a second and 200 MB. A net of 10,000
 // places drawn in PIPE stays within them.
 const (
-	maxBytes      = 16 << 20
-	maxTags       = 1_000_000 // counted as the signs <, before anything is parsed
-	maxAttributes = 1_000_000 // counted as the signs =
-	maxNesting    = 100
+	maxBytes         = 16 << 20
+	maxTags          = 1_000_000 // counted as the signs <, before anything is parsed
+	maxAttributes    = 1_000_000 // counted as the signs =
+	maxElements      = 300_000   // that are kept: all but the drawing
+	maxTagAttributes = 10_000    // in one tag, which is parsed all at once
+	maxNesting       = 100
 )
 
 // An element is a node of the XML tree. Namespaces are dropped.
@@ -81,6 +83,11 @@ func parseXML(data []byte) (*element, error) {
 	if bytes.Count(data, []byte("<")) > maxTags || bytes.Count(data, []byte("=")) > maxAttributes {
 		return nil, &Error{0, fmt.Sprintf("the file is past the limit of %d XML tags and %d attributes", maxTags, maxAttributes)}
 	}
+	for tag := range bytes.SplitSeq(data, []byte("<")) {
+		if len(tag) > maxTagAttributes && bytes.Count(tag, []byte("=")) > maxTagAttributes {
+			return nil, &Error{0, fmt.Sprintf("an XML tag is past the limit of %d attributes", maxTagAttributes)}
+		}
+	}
 	d := xml.NewDecoder(bytes.NewReader(data))
 	d.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	tree := treeBuilder{open: []*element{{}}}
@@ -106,7 +113,8 @@ func parseXML(data []byte) (*element, error) {
 
 type treeBuilder struct {
 	open    []*element // from the document down
-	skipped int        // depth within a decoration
+	kept    int
+	skipped int // depth within a decoration
 }
 
 func (t *treeBuilder) add(token xml.Token, line int) error {
@@ -124,7 +132,10 @@ func (t *treeBuilder) add(token xml.Token, line int) error {
 			return errors.New("the XML is not well formed: a second element follows the outermost one")
 		case t.skipped > 0 || decoration[token.Name.Local]:
 			t.skipped++
+		case t.kept == maxElements:
+			return fmt.Errorf("the file is past the limit of %d XML elements, not counting its drawing", maxElements)
 		default:
+			t.kept++
 			e := &element{name: token.Name.Local, line: line, attrs: token.Attr}
 			parent.children, t.open = append(parent.children, e), append(t.open, e)
 		}

@@ -1,0 +1,63 @@
+package dot_test
+
+import (
+	"bytes"
+	"html"
+	"log"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/quorate/quorate/petri"
+	"github.com/quorate/quorate/petri/dot"
+)
+
+func TestGraphvizShowsEveryNameAsItIs(t *testing.T) {
+	if _, err := exec.LookPath("dot"); err != nil {
+		t.Skip("Graphviz is not installed")
+	}
+	names := []string{`say "hi"`, `back\N\`, "a&lt;b", "node"}
+	net := &petri.Net{
+		Places: []petri.Place{{Name: names[0], Tokens: 12}, {Name: names[1]}},
+		Transitions: []petri.Transition{{
+			Name: names[2], Weight: petri.Const(3), Priority: 2,
+			In: []petri.Arc{{Place: 0, Count: petri.Const(5)}}, Inhibit: []petri.Arc{{Place: 1}},
+		}},
+	}
+	var text bytes.Buffer
+	if err := dot.Write(&text, net, names[3]); err != nil {
+		t.Fatal(err)
+	}
+	draw := exec.Command("dot", "-Tsvg")
+	draw.Stdin = &text
+	svg, err := draw.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range append(names, "12 ●", "weight 3", "priority 2", "5") {
+		if !strings.Contains(html.UnescapeString(string(svg)), ">"+want+"</text>") {
+			t.Errorf("the drawing lacks %s", want)
+		}
+	}
+}
+
+func ExampleWrite() {
+	net := &petri.Net{
+		Places:      []petri.Place{{Name: "up", Tokens: 2}},
+		Transitions: []petri.Transition{{Name: "fail", In: []petri.Arc{{Place: 0}}, Rate: petri.Const(0.5)}},
+	}
+	if err := dot.Write(os.Stdout, net, ""); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// digraph net {
+	//   graph [fontname="Helvetica", labelloc=t, ranksep=0.35];
+	//   edge [fontname="Helvetica", fontsize=10, arrowsize=0.7];
+	//   node [fontname="Helvetica", fontsize=11, shape=circle, margin=0.02, style=filled, fillcolor=white];
+	//   p0 [label="up\n●●", fillcolor="#dbe9f6"];
+	//   node [shape=box, height=0.2, margin="0.08,0.04"];
+	//   t0 [label="fail\nrate 0.5"];
+	//   p0 -> t0;
+	// }
+}
