@@ -28,6 +28,21 @@ func TestInspect(t *testing.T) {
 	}
 }
 
+// Every state has a thousand arcs and a key of many words, which is too much for a batch of the usual size.
+func TestInspectWideNet(t *testing.T) {
+	const n = 1000
+	net := &petri.Net{Places: []petri.Place{{Name: "hub", Tokens: 1}}, Untimed: true}
+	for i := 1; i <= n; i++ {
+		hub, spoke := []petri.Arc{{Place: 0}}, []petri.Arc{{Place: i}}
+		net.Places = append(net.Places, petri.Place{Name: fmt.Sprint("p", i)})
+		net.Transitions = append(net.Transitions, petri.Transition{Name: fmt.Sprint("go", i), In: hub, Out: spoke}, petri.Transition{Name: fmt.Sprint("idle", i)})
+	}
+	got, err := solve.Inspect(t.Context(), net, solve.Options{})
+	if err != nil || got.States != n+1 || got.Arcs != n+(n+1)*n {
+		t.Errorf("got %d states and %d arcs, %v", got.States, got.Arcs, err)
+	}
+}
+
 // Dining philosophers who may take either fork first have 3^n markings, two of them dead.
 func TestInspectUntimedNet(t *testing.T) {
 	const n = 9

@@ -59,26 +59,6 @@ type eliminator struct {
 	indices  arena[int32]
 }
 
-// An arena cuts many small slices from few large ones.
-type arena[T int32 | float64] struct {
-	free []T
-	size int
-}
-
-func (a *arena[T]) take(n int) []T {
-	const least, most = 1 << 8, 1 << 20
-	if n > len(a.free) {
-		a.size = min(max(2*a.size, least), most)
-		if n > a.size/4 {
-			return work.Array[T](n)
-		}
-		a.free = work.Array[T](a.size)
-	}
-	taken := a.free[:n:n]
-	a.free = a.free[n:]
-	return taken
-}
-
 // factor eliminates the states of c, from each of which an arc of rate leak
 // leaves the chain. If leak is 0, c must be irreducible, and one state remains.
 func (s *Solver) factor(c *Chain, p *plan, leak float64) (*factors, error) {

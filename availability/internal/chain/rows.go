@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 )
 
 // rows is a sparse matrix of rates. Where there are few distinct rates an entry
@@ -61,11 +62,31 @@ func (b *Block) Bytes() int { return 4*len(b.start) + 4*len(b.entries) + 8*len(b
 // packedArcs is the size from which a block is worth a table of rates.
 const packedArcs = 4096
 
+// A Store cuts the blocks of a large chain from a few large arrays, which costs
+// fewer page faults. The zero value is ready, and it is safe for concurrent use.
+type Store struct {
+	mutex sync.Mutex
+	arena arena[uint32]
+}
+
+func (s *Store) clone(v []uint32) []uint32 {
+	s.mutex.Lock()
+	room := s.arena.take(len(v))
+	s.mutex.Unlock()
+	copy(room, v)
+	return room
+}
+
+// NewBlock is Store.NewBlock for a chain of one block.
+func NewBlock(first int, start, targets []uint32, rates []float64) *Block {
+	return new(Store).NewBlock(first, start, targets, rates)
+}
+
 // NewBlock copies the arcs that leave the states from first on. Those of state
 // first+i are start[i] to start[i+1]-1. Rates are positive, no arc is a loop,
 // and parallel arcs add up.
-func NewBlock(first int, start, targets []uint32, rates []float64) *Block {
-	b := &Block{first: first, rows: rows{start: slices.Clone(start), entries: slices.Clone(targets)}}
+func (s *Store) NewBlock(first int, start, targets []uint32, rates []float64) *Block {
+	b := &Block{first: first, rows: rows{start: s.clone(start), entries: s.clone(targets)}}
 	low, high := uint32(math.MaxUint32), uint32(0)
 	for _, target := range targets {
 		low, high = min(low, target), max(high, target)

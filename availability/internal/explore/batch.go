@@ -1,9 +1,8 @@
 package explore
 
 import (
+	"errors"
 	"slices"
-
-	"github.com/quorate/quorate/availability/internal/chain"
 )
 
 // A batch carries some consecutive states through the three steps of
@@ -31,11 +30,21 @@ type cause struct {
 	share float64
 }
 
+// wordsPerBatch bounds the memory of a batch, in a net with long keys or very many arcs from a state.
+const wordsPerBatch = 1 << 19
+
+// errBatchFull asks for smaller batches.
+var errBatchFull = errors.New("the batch is full")
+
 // expand finds the successors of the states of b.
 func (m *machine) expand(b *batch, mode mode) {
 	b.start, b.successors, b.rates, b.causes, b.parents = append(b.start[:0], 0), b.successors[:0], b.rates[:0], b.causes[:0], b.parents[:0]
 	next := make(key, m.words)
 	for i := range b.count {
+		if len(b.successors) > wordsPerBatch {
+			b.err = errBatchFull
+			break
+		}
 		if k := b.sources[i*m.words : (i+1)*m.words]; k[0] != targetBit {
 			if b.err = m.expandState(b, k, next, mode); b.err != nil {
 				break
@@ -128,5 +137,3 @@ func (a *arcs) append(b *batch) {
 	}
 	a.targets = append(a.targets, b.targets...)
 }
-
-func (a *arcs) block() *chain.Block { return chain.NewBlock(a.first, a.start, a.targets, a.rates) }

@@ -33,7 +33,7 @@ type tally struct {
 // the quickest way through a few firings. These limits send it to untangle.
 const (
 	maxSteps = 256
-	maxForks = 24
+	maxForks = 48
 )
 
 var errTangled = errors.New("too many paths")
@@ -117,7 +117,7 @@ func (m *machine) follow(k key, share float64, room []uint64) error {
 		return err
 	}
 	end := len(m.firings)
-	if m.steps, m.forks = m.steps+1, m.forks+end-base-1; m.steps > maxSteps || m.forks > maxForks+len(m.rules) {
+	if m.steps, m.forks = m.steps+1, m.forks+end-base-1; m.steps > maxSteps || m.forks > maxForks {
 		return errTangled
 	}
 	next := room[:m.words]

@@ -28,7 +28,7 @@ func (c *crew) batch(first, count int) *batch {
 	}
 	b.first, b.count, b.err, b.done = first, count, nil, nil
 	b.sources = s.table.keys[first*s.words : (first+count)*s.words]
-	if count == statesPerBatch {
+	if count == s.batchSize {
 		b.done = make(chan struct{})
 		c.submit(func(m *machine) {
 			m.expand(b, s.mode)

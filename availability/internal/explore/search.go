@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/quorate/quorate/availability/internal/chain"
@@ -23,6 +24,8 @@ const (
 	statesPerTask = 1 << 14
 	// batchesInFlight lets the expansion run ahead of the numbering.
 	batchesInFlight = 8
+	// wordsPerTick spaces the reports of a narrow search, whose batches are tiny.
+	wordsPerTick = 1 << 10
 	// firstCheck is the size at which a search first looks for unbounded growth.
 	firstCheck = 1 << 12
 	// patientWidenings is how often a single field is widened before all are.
@@ -46,7 +49,9 @@ type search struct {
 	start     []chain.Mass
 	visited   int // states
 	arcs      int
+	batchSize int
 	nextCheck int
+	nextTick  int
 	memory    float64 // that the process may use
 	widenings int
 	zeroRate  bool
@@ -54,7 +59,7 @@ type search struct {
 }
 
 func newSearch(net *petri.Net, o Options, mode mode) *search {
-	s := &search{Options: o, mode: mode, nextCheck: firstCheck, memory: work.MemoryLimit(), spared: func() int { return 0 }}
+	s := &search{Options: o, mode: mode, batchSize: statesPerBatch, nextCheck: firstCheck, memory: work.MemoryLimit(), spared: func() int { return 0 }}
 	s.setLayout(net, newLayout(guessWidths(net)))
 	s.table = newTable(s.words)
 	return s
@@ -83,6 +88,10 @@ func (s *search) run() error {
 			err = s.advance()
 		}
 		s.retire(s.machine)
+		if err == errBatchFull {
+			s.batchSize = max(1, s.batchSize/4)
+			continue
+		}
 		var narrow *tooNarrow
 		if !errors.As(err, &narrow) {
 			return err
@@ -128,8 +137,8 @@ func (s *search) advance() error {
 	defer crew.dismiss()
 	var flight []*batch
 	for issued := s.visited; issued < s.table.len() || len(flight) > 0; {
-		for len(flight) < batchesInFlight && (s.table.len()-issued >= statesPerBatch || len(flight) == 0) {
-			b := crew.batch(issued, min(statesPerBatch, s.table.len()-issued))
+		for len(flight) < batchesInFlight && (s.table.len()-issued >= s.batchSize || len(flight) == 0) {
+			b := crew.batch(issued, min(s.batchSize, s.table.len()-issued))
 			flight, issued = append(flight, b), issued+b.count
 		}
 		b := flight[0]
@@ -139,10 +148,7 @@ func (s *search) advance() error {
 		s.visited, s.arcs = s.visited+len(b.start)-1, s.arcs+len(b.targets)
 		err := b.err
 		crew.finish(b, s.visit(b))
-		if err != nil {
-			return err
-		}
-		if err := s.check(); err != nil {
+		if err = cmp.Or(err, s.check()); err != nil {
 			return err
 		}
 	}
@@ -159,21 +165,23 @@ func (s *search) check() error {
 			return err
 		}
 	}
-	if full != nil || s.visited%statesPerBatch >= batchesInFlight && n-s.visited < batchesInFlight {
-		return full // a narrow search has tiny batches, too many to ask after each
+	if full != nil || s.arcs*s.words < s.nextTick {
+		return full
 	}
+	s.nextTick = s.arcs*s.words + wordsPerTick
 	return s.Monitor.Tick("exploring: %d states", n)
 }
 
 // The memory of a whole solution, for each state and each arc.
 const (
-	bytesPerState = 100
+	bytesPerState = 80
+	bytesPerWord  = 32 // of a key, with the copies that growth leaves behind
 	bytesPerArc   = 12
 )
 
 func (s *search) overLimit() error {
 	n := s.table.len()
-	bytes := int64(n)*int64(bytesPerState+16*s.words) + int64(s.arcs)*bytesPerArc
+	bytes := int64(n)*int64(bytesPerState+bytesPerWord*s.words) + int64(s.arcs)*bytesPerArc
 	switch {
 	case n-s.spared() > s.MaxStates:
 		return petri.Limitf("the net has more than %d states%s; raise the limit on states (--max-states), or simulate the net", s.MaxStates, s.fullest(s.table))

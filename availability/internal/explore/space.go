@@ -65,6 +65,7 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 
 // A collector turns batches into blocks.
 type collector struct {
+	store  chain.Store
 	blocks []**chain.Block // each is filled in by a job
 	small  arcs            // batches too small for a block of their own
 	record *arcs           // all arcs, while they are few
@@ -90,12 +91,12 @@ func (c *collector) collect(b *batch) func() {
 	c.flush()
 	slot := new(*chain.Block)
 	c.blocks = append(c.blocks, slot)
-	return func() { *slot = chain.NewBlock(b.first, b.start, b.targets, b.rates) }
+	return func() { *slot = c.store.NewBlock(b.first, b.start, b.targets, b.rates) }
 }
 
 func (c *collector) flush() {
 	if a := &c.small; len(a.start) > 0 {
-		c.blocks = append(c.blocks, new(a.block()))
+		c.blocks = append(c.blocks, new(c.store.NewBlock(a.first, a.start, a.targets, a.rates)))
 		a.start, a.targets, a.rates = a.start[:0], a.targets[:0], a.rates[:0]
 	}
 }

@@ -98,7 +98,7 @@ func (t *table) warm(hashes []uint32) {
 // reserve keeps the table at most half full after n more keys.
 func (t *table) reserve(n int) {
 	for 2*(t.len()+n) > len(t.slots) {
-		if len(t.slots) < quickGrowth {
+		if len(t.slots)*t.words < quickGrowth {
 			t.resize(4 * len(t.slots))
 		} else {
 			t.resize(2 * len(t.slots))

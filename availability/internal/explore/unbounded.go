@@ -15,11 +15,12 @@ var ErrUnbounded = errors.New("the net is unbounded")
 
 // The search for a proof is cheap beside the exploration that calls for it.
 const (
-	leastAncestors = 256  // markings looked at on the way to a state
-	ancestorShare  = 64   // and one more for so many states known
-	pumpEnds       = 32   // of those, how many are tried as the end of a pump
-	pumpStarts     = 2    // and with how many starts each
-	linkMarkings   = 2048 // vanishing markings searched between two states
+	leastAncestors  = 256     // markings looked at on the way to a state
+	ancestorShare   = 64      // and one more for so many states known
+	pumpEnds        = 32      // of those, how many are tried as the end of a pump
+	pumpStarts      = 2       // and with how many starts each
+	linkMarkings    = 2048    // vanishing markings searched between two states
+	mostTokenCounts = 1 << 22 // in all the markings of either list
 )
 
 // unbounded looks on the way to a state for a pump: a firing sequence that adds
@@ -29,7 +30,7 @@ func (p *program) unbounded(t *table, state int) error {
 	if t.key(state)[0] == targetBit {
 		state = int(t.parents[state])
 	}
-	path := t.ancestry(p.layout, state, leastAncestors+t.len()/(ancestorShare*p.words))
+	path := t.ancestry(p.layout, state, min(leastAncestors+t.len()/ancestorShare, mostTokenCounts/(1+len(p.fields))))
 	links := make([][]step, len(path)) // from each marking to the next, as far as needed
 	for end := len(path) - 1; end > 0 && end >= len(path)-pumpEnds; end-- {
 		for start, tries := end-1, 0; start >= 0 && tries < pumpStarts; start-- {
@@ -101,6 +102,9 @@ func link(net *petri.Net, from, to petri.Marking) []step {
 				}
 				slices.Reverse(steps)
 				return steps
+			}
+			if len(nodes)*len(next) > mostTokenCounts {
+				continue
 			}
 			var name encoder
 			if name.ints(next...); !seen[string(name)] {

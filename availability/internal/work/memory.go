@@ -11,6 +11,8 @@ const (
 	largeArray = 4 << 20
 	// largeGarbage is the size in bytes from which a collection is worth its time.
 	largeGarbage = 16 << 20
+	// hugeGarbage is the size from which it goes back to the system, since its holes may fit no later array.
+	hugeGarbage = 128 << 20
 )
 
 // Array is make([]T, n), on huge pages where the system offers them. They
@@ -29,7 +31,9 @@ func MemoryLimit() float64 { return float64(debug.SetMemoryLimit(-1)) }
 // Dropped says that arrays of about so many bytes have become garbage. If that
 // is much it is collected now, so that the next phase reuses the memory.
 func Dropped(bytes int) {
-	if bytes >= largeGarbage {
+	if bytes >= hugeGarbage {
+		debug.FreeOSMemory()
+	} else if bytes >= largeGarbage {
 		runtime.GC()
 	}
 }
