@@ -15,6 +15,7 @@ import (
 	"github.com/quorate/quorate/internal/human"
 	"github.com/quorate/quorate/internal/input"
 	"github.com/quorate/quorate/internal/output"
+	"github.com/quorate/quorate/petri"
 )
 
 // examplePrefix makes a FILE the name of a built-in example.
@@ -88,7 +89,23 @@ func (a *app) newJob(source *input.Source, set ...string) (job, error) {
 	options := a.flags.input
 	options.Set = slices.Concat(options.Set, set)
 	m, err := source.Model(options)
-	return job{Model: m, file: source.Name(), progress: a.progress.reporter()}, err
+	if err != nil {
+		return job{}, err
+	}
+	if countsFailedRuns(m) {
+		m.Warnings = append(slices.Clip(m.Warnings), "the reference "+m.Net.Transitions[m.Reference].Name+
+			" has a fault, so the throughput counts its failed runs too: take a later transition as the reference to count only work that is done")
+	}
+	return job{Model: m, file: source.Name(), progress: a.progress.reporter()}, nil
+}
+
+// countsFailedRuns reports whether the reference is a faulty step. Composition
+// makes such a step take from a place of its own.
+func countsFailedRuns(m *input.Model) bool {
+	if m.FaultFree == nil || m.Reference < 0 || m.Reference >= len(m.FaultFree.Transitions) {
+		return false
+	}
+	return slices.ContainsFunc(m.Net.Transitions[m.Reference].In, func(arc petri.Arc) bool { return arc.Place >= len(m.FaultFree.Places) })
 }
 
 // warn prints warnings that no result carries.
