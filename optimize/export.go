@@ -44,6 +44,7 @@ func WriteLP(ctx context.Context, w io.Writer, p *Problem, o Options) error {
 			s.addExactRows(program, kind, budget)
 		}
 	}
+	s.addConflicts(program, g.budget)
 	return lp.Write(w, &program.Problem,
 		"Cheapest deployment: a binary for each option of a tier, named",
 		"tier_server_scheme_n(count)_k(needed)_r(read quorum), then shards, witnesses or arbiters.",
@@ -114,7 +115,7 @@ func (s *search) addExactRows(p *program, kind int, budget float64) {
 		unit := min(budget/chance, 1)
 		for g := range p.groups {
 			name := fmt.Sprintf("%s_state%d_%s", kindNames[kind], state, s.tiers[g].Name)
-			down := p.addVar(lp.Var{Name: "down_" + name, Upper: 1})
+			down := p.addVar(lp.Var{Name: "down_" + name, Upper: math.Inf(1)})
 			terms := append(p.terms(g, func(c *column) float64 { return noticeable(c.risk[entry] / unit) }), lp.Term{Var: down, Coef: -1})
 			if before >= 0 {
 				terms = append(append(terms, lp.Term{Var: before, Coef: 1}), p.overlaps(g, entry, before, name)...)
@@ -125,6 +126,27 @@ func (s *search) addExactRows(p *program, kind int, budget float64) {
 		total = append(total, lp.Term{Var: before, Coef: unit * chance / budget})
 	}
 	p.add(kindNames[kind], total, math.Inf(-1), 1)
+}
+
+// addConflicts adds rows for each option that takes nearly a whole budget, as
+// a 99% server does of a 99% target. They forbid it beside the options that tip
+// it over, which a solver's tolerance would let through.
+func (s *search) addConflicts(p *program, budget [kinds]float64) {
+	const nearly = 1 - 1e-4
+	all := s.newRisk()
+	for g, group := range p.groups {
+		for i, c := range group.columns {
+			if within(s.zones.totals(c.risk), [kinds]float64{budget[overall] * nearly, budget[writing] * nearly}) {
+				continue
+			}
+			for other := range p.groups {
+				tipping := p.members(other, func(d *column) bool { return other != g && !within(s.zones.totals(all.join(c.risk, d.risk)), budget) })
+				if len(tipping) > 0 {
+					p.add("conflict", append(tipping, lp.Term{Var: p.first[g] + i, Coef: 1}), math.Inf(-1), 1)
+				}
+			}
+		}
+	}
 }
 
 // noticeable drops a coefficient that is below the tolerance of common solvers,

@@ -194,7 +194,7 @@ func (m *merger) best(width int) []*column {
 			bounds[i] = m.kept[i].bound
 		}
 		slices.Sort(bounds)
-		limit, stride = bounds[width/2], 2*len(m.kept)/width
+		limit, stride = bounds[(width+1)/2], 2*len(m.kept)/width
 	}
 	var columns []*column
 	for i, c := range m.kept {

@@ -71,6 +71,8 @@ func TestArbiter(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	r := mustPlan(t, replicatedFile(paperCurve, Choice{Max: 17}, 0.99, 0.01))
 	wantAll(t, strings.Join(r.Warnings, "\n"), "writes alone", "99% target", "top of its range: count = 17 in tier file")
+	r = mustPlan(t, &Problem{Targets: Targets{Throughput: 5}, Tiers: []Tier{{Name: "a", Servers: []Server{{Price: 1}}}}})
+	wantAll(t, strings.Join(r.Warnings, "\n"), "throughput target had no effect")
 	if r := mustPlan(t, &Problem{Targets: Targets{Unavailability: new(0.01)}, Tiers: []Tier{pool("a", only(3), 0.1)}}); len(r.Warnings) > 0 {
 		t.Errorf("a pinned plan warns %q", r.Warnings)
 	}

@@ -6,13 +6,6 @@ import (
 )
 
 const (
-	// rowCapacity is the right side of an availability row, whose weights are
-	// scaled by the budget. The excess over 1 keeps rounding from cutting off a
-	// design that meets the target.
-	rowCapacity = 1 + 1e-9
-	// deadLoss caps -log(availability) in a zone state that a design may give up,
-	// where it can be infinite.
-	deadLoss = 3
 	// maxNarrowings caps the passes in which each removal may allow others.
 	maxNarrowings = 4
 )
@@ -50,6 +43,8 @@ type reduction struct {
 	goal       goal
 	groups     []group
 	completion completion
+	loosest    chord
+	gaps       float64 // of all chords
 	// lower is proven: no design is cheaper. It is +Inf if there is none within the cutoff.
 	lower float64
 }
@@ -65,8 +60,7 @@ func (s *search) reduce(groups []group, g goal) *reduction {
 		if !r.nonEmpty() || !r.workload.dropStarved(r.groups, g.load) || !r.dropUnavailable() {
 			return r
 		}
-		r.weigh()
-		if !r.dropDear() {
+		if !r.weigh() || !r.dropDear() {
 			return r
 		}
 		if pass == maxNarrowings || r.size()*10 >= before*9 {
@@ -135,65 +129,4 @@ func (r *reduction) dropDear() bool {
 		})
 	}
 	return r.nonEmpty()
-}
-
-// weigh sets the columns' weights in the availability rows.
-//
-// In zone state s, let L be the sum over tiers of -log(availability), counted
-// from the groups' floors. The state then adds chance·survival·(1 - exp(-L)) to
-// the floors' unavailability. That is concave in L, so the chord from 0 to the
-// largest L that a design can have lies below it. The chords make one linear row
-// that every design within the budget satisfies. Without zones the chord ends
-// at the budget itself, and the row is exact: it is the sum of -log A.
-func (r *reduction) weigh() {
-	floor := r.floorsFrom(r.groups)[0]
-	totals := r.zones.totals(floor)
-	losses := make([]float64, 0, r.size())
-	for _, g := range r.groups {
-		for _, c := range g.columns {
-			c.weight = [kinds]float64{}
-		}
-	}
-	for i := range floor {
-		kind, state := i/r.zones.len(), i%r.zones.len()
-		slack := r.goal.budget[kind]*(1+2*budgetTolerance) - totals[kind]
-		stake := r.zones.chance[state] * (1 - floor[i]) / slack
-		if !(stake > 0) || math.IsInf(stake, 0) {
-			continue
-		}
-		limit, most := math.Inf(1), float64(deadLoss)
-		if stake > 1 {
-			limit = -math.Log1p(-1 / stake)
-			most = limit
-		}
-		var reach float64
-		if losses, reach = r.losses(losses[:0], i, most); reach > 0 {
-			reach = min(reach, limit)
-			r.addWeights(kind, losses, stake*(-math.Expm1(-reach)/reach))
-		}
-	}
-}
-
-// losses appends each column's -log(availability) above its group's floor, in
-// entry i of its risk and up to most. It also returns the largest possible sum.
-func (r *reduction) losses(losses []float64, i int, most float64) ([]float64, float64) {
-	reach := 0.0
-	for _, g := range r.groups {
-		largest := 0.0
-		for _, c := range g.columns {
-			loss := min(math.Log1p((c.risk[i]-g.floor[i])/(1-c.risk[i])), most)
-			losses, largest = append(losses, loss), max(largest, loss)
-		}
-		reach += largest
-	}
-	return losses, reach
-}
-
-func (r *reduction) addWeights(kind int, losses []float64, slope float64) {
-	for _, g := range r.groups {
-		for _, c := range g.columns {
-			c.weight[kind] += slope * losses[0]
-			losses = losses[1:]
-		}
-	}
 }

@@ -59,15 +59,18 @@ func randomProblem(r *rand.Rand, tiers, servers, most int) *Problem {
 	return p
 }
 
-// matchBruteForce plans p with and without merging, and compares both with the best of all designs.
+// matchBruteForce plans p as usual, without merging, and with a beam so narrow
+// that the later passes must work; the last two also verify by whole ranges. It compares each with the best of all designs.
 func matchBruteForce(t *testing.T, p *Problem, designs []plainDesign) {
 	t.Helper()
-	for _, mergeAbove := range []int{0, math.MaxInt} {
+	for _, mergeAbove := range []int{smallProgram, math.MaxInt, 0} {
 		s, g, err := newSearch(context.Background(), p, Options{SkipDelivered: true})
 		if err != nil {
 			t.Fatal(err)
 		}
-		s.mergeAbove = mergeAbove
+		if mergeAbove != smallProgram {
+			s.mergeAbove, s.beam, s.workload.tries = mergeAbove, 1, 0
+		}
 		got, err := s.plan(context.Background(), g)
 		switch {
 		case err != nil:
@@ -100,6 +103,20 @@ func TestZonesMatchBruteForce(t *testing.T) {
 		p := anyOf(r, randomProblem(r, 1, 2, 9), randomProblem(r, 2, 2, 6), randomProblem(r, 3, 1, 5))
 		p.Zones = Zones{Count: 1 + r.IntN(4), Failures: Failures{Unavailability: anyOf(r, 0, 1e-4, 1e-3, 0.004, 0.03, 0.2)}}
 		p.Targets.SurviveZones = anyOf(r, 0, 0, 0, 1)
+		matchBruteForce(t, p, feasibleDesigns(t, p))
+	})
+}
+
+// With many tiers and a budget near the chance of losing a zone, the search
+// is split by which zone states a design gives up.
+func TestSplitZonesMatchBruteForce(t *testing.T) {
+	eachSeed(t, 30, func(t *testing.T, r *rand.Rand) {
+		p := &Problem{Zones: Zones{Count: 2 + r.IntN(2), Failures: Failures{Unavailability: 0.05}},
+			Targets: Targets{Unavailability: new(0.03 + 0.15*r.Float64()), WriteUnavailability: anyOf(r, nil, new(0.05+0.15*r.Float64()))}, Reads: 0.8}
+		for i := range 5 {
+			p.Tiers = append(p.Tiers, Tier{Name: fmt.Sprint(i), Count: Choice{Min: 2, Max: 7}, Needed: only(1 + r.IntN(2)), Schemes: []Scheme{anyOf(r, SchemePool, SchemePool, SchemeMajority)},
+				Servers: []Server{{Price: 10 + 20*r.Float64(), Failures: Failures{Unavailability: 0.15 * r.Float64()}}}})
+		}
 		matchBruteForce(t, p, feasibleDesigns(t, p))
 	})
 }

@@ -39,6 +39,7 @@ type search struct {
 	menus      []map[menuKey]*menu // by tier
 	remembered int                 // options in menus beyond each tier's first
 	mergeAbove int                 // the most columns that go to the solver without merging
+	beam       int                 // the width of a quick pass
 }
 
 // A goal is what one search for the cheapest design must meet.
@@ -49,6 +50,7 @@ type goal struct {
 	verify     bool
 	cutoff     float64 // the most cost
 	any        bool    // any design will do, not only the cheapest
+	box        box     // the part of the designs that is searched; nil for all
 	plain      bool    // a cost curve offers its cheapest server alone
 }
 
@@ -84,7 +86,7 @@ func newSearch(ctx context.Context, p *Problem, o Options) (*search, goal, error
 
 // prepare is newSearch for a problem that is known to be valid.
 func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) {
-	s := &search{opts: o, kinds: 1, nets: newNetSolver(p, o), load: p.Targets.Throughput, mergeAbove: smallProgram}
+	s := &search{opts: o, kinds: 1, nets: newNetSolver(p, o), load: p.Targets.Throughput, mergeAbove: smallProgram, beam: narrowBeam}
 	if s.problem, s.zones = p, newZoneStates(p.Zones); s.zones.len() > 1 {
 		s.mergeAbove = 0
 	}

@@ -17,28 +17,42 @@ const (
 	// smallProgram is the number of columns up to which merging does not pay.
 	// With zones it always does, since their availability row is only a relaxation.
 	smallProgram = 48
+	// narrowBeam is the number of partial designs that a quick pass keeps.
+	narrowBeam = 32
+	// If the first quickPasses leave a plan with zones open, and a chord is below
+	// its curve by more than looseChord of the slack, the search is split there.
+	// That pays only if no more than fewChords such chords make up all the looseness.
+	quickPasses = 2
+	looseChord  = 0.02
+	fewChords   = 7
 )
 
 // passes are tried in turn until one is exact. The early ones keep a narrow beam
 // of partial designs, the first only near the linear bound. They find a good
 // design quickly, whose cost then keeps the last pass, which keeps all, small.
 var passes = []struct {
-	width  int
+	width  int     // in beams
 	margin float64 // above the linear bound, relative
-}{{32, 0.005}, {32, math.Inf(1)}, {512, math.Inf(1)}, {0, math.Inf(1)}}
+}{{1, 0.005}, {1, math.Inf(1)}, {16, math.Inf(1)}, {0, math.Inf(1)}}
 
 // solve finds the cheapest choice of one column from each group that meets g.
 func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome, err error) {
-	for _, pass := range passes {
+	for i, pass := range passes {
 		r := s.reduce(groups, g)
 		if out.lower = max(out.lower, r.lower); !g.affords(r.lower) {
 			break
 		}
 		groups = r.groups
-		found, exact, err := r.try(ctx, pass.width, pass.margin)
+		var found outcome
+		exact := i >= quickPasses && s.zones.len() > 1 && r.loosest.gap > max(looseChord, r.gaps/fewChords)
+		if exact {
+			found, err = r.split(ctx)
+		} else {
+			found, exact, err = r.try(ctx, pass.width*s.beam, pass.margin)
+		}
 		if found.best != nil && (out.best == nil || found.best.cost <= out.best.cost) {
 			out.best, g.cutoff = found.best, found.best.cost
-			s.progress("best so far costs %.6g, and none less than %.6g", out.best.cost, out.lower)
+			s.progress("searching; the best so far costs %.6g", out.best.cost)
 		}
 		if exact {
 			out.lower = max(out.lower, found.lower)
@@ -54,6 +68,24 @@ func (s *search) solve(ctx context.Context, groups []group, g goal) (out outcome
 		out.lower = out.best.cost
 	}
 	return out, nil
+}
+
+// split searches the designs on either side of the loosest chord's middle apart,
+// which gives each a tighter row. A partial design that is beaten by one from
+// the other side is no loss: the winner is found on its own side.
+func (r *reduction) split(ctx context.Context) (out outcome, err error) {
+	g := r.goal
+	below, above := g.box.halves(r.loosest.entry, r.loosest.middle)
+	for _, g.box = range []box{above, below} {
+		var found outcome
+		if found, err = r.solve(ctx, r.groups, g); found.best != nil {
+			out.best, g.cutoff = found.best, found.best.cost
+		}
+		if err != nil || g.any && out.best != nil {
+			break
+		}
+	}
+	return out, err
 }
 
 // try makes one pass, and reports whether its outcome is the exact one.

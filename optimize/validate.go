@@ -156,13 +156,8 @@ func (v *validator) checkTargets(t *Targets) {
 	case t.SurviveZones < 0 || t.SurviveZones > zones:
 		f.key("survive_zones").fail("%d must be from 0 to the %d zones that there are", t.SurviveZones, zones)
 	}
-	timed := func(t Tier) bool { return t.ReadTime > 0 || t.WriteTime > 0 }
-	switch {
-	case v.problem.Workload.Net != nil:
-	case t.FaultFree:
+	if t.FaultFree && v.problem.Workload.Net == nil {
 		f.key("throughput").fail("a fault-free throughput needs a net: describe one, or write a rate")
-	case t.Throughput > 0 && len(v.problem.Tiers) > 0 && !slices.ContainsFunc(v.problem.Tiers, timed):
-		f.key("throughput").fail("nothing limits the throughput: give a tier a time, or describe a net")
 	}
 }
 

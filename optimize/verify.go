@@ -40,6 +40,7 @@ var efforts = [...]simulate.Options{
 type verifier struct {
 	delivered map[string]delivery // by setting
 	tooLarge  [][]int             // tokens with which the chain could not be solved
+	tries     int                 // failures that are ruled out one by one
 	// simulated, undecided and monotone record what a verified plan rests on.
 	simulated, undecided, monotone bool
 	// ceiling is what the largest setting delivers, if that is not enough.
@@ -125,7 +126,7 @@ func (w *workload) verify(ctx context.Context, winner *pick, menus []*menu) (boo
 		return ok, err
 	}
 	finelySold := slices.ContainsFunc(w.speedups, func(u speedup) bool { return u.Step == 0 })
-	if len(w.exclusions) < singleTries && !finelySold {
+	if len(w.exclusions) < w.tries && !finelySold {
 		w.exclusions = append(w.exclusions, exclusion{at, false})
 		return false, nil
 	}

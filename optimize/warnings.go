@@ -22,6 +22,9 @@ func (s *search) warnings(p *pick, d *Design) []string {
 		warn("writes alone are available %s of the time, short of the %s target, mostly because of tier %s%s",
 			percent(d.WriteUnavailability), percent(*budget), worst.Name, advice)
 	}
+	if s.load > 0 && math.IsInf(d.Throughput, 1) {
+		warn("the throughput target had no effect, since nothing limits the throughput: give the tiers a time")
+	}
 	var atTop []string
 	for _, o := range p.options {
 		atTop = append(atTop, o.atTop()...)

@@ -72,7 +72,7 @@ func (s setting) clone() setting {
 
 func newWorkload(ctx context.Context, s *search) (*workload, error) {
 	p := s.problem
-	w := &workload{search: s, bounds: map[string]bounds.Bound{}, verifier: verifier{delivered: map[string]delivery{}}}
+	w := &workload{search: s, bounds: map[string]bounds.Bound{}, verifier: verifier{delivered: map[string]delivery{}, tries: singleTries}}
 	if p.Workload.Net == nil || p.Workload.Reference == "" {
 		return w, nil
 	}

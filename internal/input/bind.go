@@ -85,6 +85,9 @@ func (b *binder) readReference(m *Model, v *value, r request) {
 	}
 	if name := b.transitionName(v); name != "" {
 		m.Reference = b.marking.Transitions[name]
+		if fault, ok := b.faulty[name]; ok {
+			b.warn(v, "%s counts the runs that fail as well: write %q to count only those that succeed", quote(name), fault+".done")
+		}
 	}
 }
 

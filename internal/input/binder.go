@@ -33,6 +33,8 @@ type binder struct {
 	netUnsound, namesLost bool
 	// lostPrefixes are the faults that could not be composed, whose names the net lacks.
 	lostPrefixes []string
+	// faulty maps each transition that may fail to its fault.
+	faulty map[string]string
 	// declaresUnit says that the file gives its time_unit.
 	declaresUnit bool
 	// currency is the sign of the first price that has one.

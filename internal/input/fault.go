@@ -27,6 +27,10 @@ func (b *binder) composeFaults(m *Model, v *value, netSound bool) {
 		if err == nil {
 			m.Net, m.FaultFree = composed, m.Net
 			b.enterNet(composed)
+			b.faulty = map[string]string{}
+			for _, f := range faults {
+				b.faulty[f.Transition] = f.Name
+			}
 		}
 	}
 	// What a fault would have added must not be reported as unknown.

@@ -228,3 +228,10 @@ func TestModelsAreIndependent(t *testing.T) {
 	}
 	group.Wait()
 }
+
+func TestFaultyReferenceWarns(t *testing.T) {
+	m := mustLoad(t, sampleFault, Options{Reference: "repair"})
+	if len(m.Warnings) != 1 || !strings.Contains(m.Warnings[0], `"slip.done"`) {
+		t.Errorf("got %q", m.Warnings)
+	}
+}
