@@ -31,6 +31,7 @@ type meter struct {
 
 type gauge struct {
 	term  *term
+	place int32 // of a term that is the mean of one place, which needs no call; else -1
 	value float64
 	since clock
 	area  float64 // up to since
@@ -42,11 +43,19 @@ type gauge struct {
 func (m *machine) watch(terms []*term) {
 	m.gauges, m.byPlace = make([]gauge, len(terms)), make([][]int32, len(m.places))
 	for i, t := range terms {
-		m.gauges[i].term = t
+		m.gauges[i] = gauge{term: t, place: -1}
+		if t.Op == petri.OpE && t.Arg.Op() == petri.OpTokens {
+			m.gauges[i].place = int32(t.Arg.Index())
+		}
 		for _, p := range t.places {
 			m.byPlace[p] = append(m.byPlace[p], int32(i))
 		}
 	}
+	lists := make([]*[]int32, len(m.byPlace))
+	for p := range lists {
+		lists[p] = &m.byPlace[p]
+	}
+	pack(lists)
 }
 
 // zeroMeter starts the integrals anew.
@@ -54,7 +63,7 @@ func (m *machine) zeroMeter() {
 	m.now, m.stale = clock{}, m.stale[:0]
 	for i := range m.gauges {
 		g := &m.gauges[i]
-		if *g = (gauge{term: g.term}); g.term.Op != petri.OpX {
+		if *g = (gauge{term: g.term, place: g.place}); g.term.Op != petri.OpX {
 			g.stale, m.stale = true, append(m.stale, int32(i))
 		}
 	}
@@ -72,7 +81,12 @@ func (m *meter) touch(place int) {
 func (m *machine) readGauges() {
 	for _, i := range m.stale {
 		g := &m.gauges[i]
-		value := g.term.value(m.marking)
+		var value float64
+		if g.place >= 0 {
+			value = float64(m.marking[g.place])
+		} else {
+			value = g.term.value(m.marking)
+		}
 		if g.stale = false; value == g.value {
 			continue
 		}

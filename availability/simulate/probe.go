@@ -144,13 +144,17 @@ func (s *simulation) probeLongRun(e *experiment, x suspect, before, after petri.
 		return nil, errSpent
 	}
 	base, values := e.roundStream.sub(groups+x.transition), make([]sample, len(e.terms))
+	ends := make([]sample, len(s.places))
 	var tallies [groups][]tally
 	cost, err := s.inGroups(e.terms, e.groupLimit(), func(m *machine, g int) {
 		areas := make([]float64, len(e.terms))
 		tallies[g] = make([]tally, len(s.rules))
 		for run := range runs {
 			m.restart([]petri.Marking{after, before}[g%2], base.sub(g).sub(run))
-			alive := m.run(length)
+			alive := m.run(jitter(length, base.sub(g).sub(run)))
+			for p, tokens := range m.marking {
+				ends[p][g] += float64(tokens)
+			}
 			time := m.integrals(areas)
 			for i := range areas {
 				if alive && time > 0 {
@@ -165,20 +169,51 @@ func (s *simulation) probeLongRun(e *experiment, x suspect, before, after petri.
 	if e.spent += cost; err != nil {
 		return nil, err
 	}
-	var further []suspect
-	for g := 0; g < groups; g += 2 {
-		for t, one := range tallies[g] {
-			if one.witness > 0 && one.fired == 0 {
-				further = append(further, suspect{transition: t, remedy: x.remedy, from: after, stream: base.sub(g).sub(one.witness - 1)})
+	further, harmless := missedChances(&tallies, 2, x, after, base), s.compareProbe(e, x, values)
+	if x.remedy == longer && slices.ContainsFunc(ends, func(tokens sample) bool { return differ(&tokens, len(ends)) }) {
+		// The net had not recovered, so the probe has not seen the whole effect.
+		for _, t := range e.terms {
+			t.distrust(s.rarely(x), longer, t.low, t.high)
+		}
+		harmless = false
+	}
+	e.harmless[x.transition] = harmless && len(further) == 0
+	return further, nil
+}
+
+// missedChances returns the transitions that had a chance, but never fired, in
+// every step-th group of x's probe.
+func missedChances(tallies *[groups][]tally, step int, x suspect, after petri.Marking, base stream) []suspect {
+	var missed []suspect
+	for t := range tallies[0] {
+		y, fired, could := suspect{transition: t, remedy: x.remedy, from: after}, false, false
+		for g := 0; g < groups; g += step {
+			one := tallies[g][t]
+			if fired = fired || one.fired > 0; one.witness > 0 {
+				could, y.stream = true, base.sub(g).sub(one.witness-1)
 			}
 		}
+		if could && !fired {
+			missed = append(missed, y)
+		}
 	}
-	// A transition that fired in the probe has had its effect measured.
-	further = slices.DeleteFunc(further, func(y suspect) bool {
-		return slices.ContainsFunc(tallies[:], func(group []tally) bool { return group[y.transition].fired > 0 })
-	})
-	e.harmless[x.transition] = s.compareProbe(e, x, values) && len(further) == 0
-	return further, nil
+	return missed
+}
+
+// arms splits a probe's sample into the runs with and without the forced firing.
+func arms(x *sample) (forced, control []float64) {
+	for g := 0; g < groups; g += 2 {
+		forced, control = append(forced, x[g]), append(control, x[g+1])
+	}
+	return forced, control
+}
+
+// differ is Welch's test on the arms of x, as one of so many tests.
+func differ(x *sample, tests int) bool {
+	forced, control := arms(x)
+	a, varianceA := stat.MeanVariance(forced, nil)
+	b, varianceB := stat.MeanVariance(control, nil)
+	return a != b && math.Abs(a-b) > student(len(control)-1, falseAlarms/float64(tests))*math.Sqrt((varianceA+varianceB)/float64(len(control)))
 }
 
 // compareProbe doubts the terms that x moves, and reports whether there are none.
@@ -187,33 +222,34 @@ func (s *simulation) compareProbe(e *experiment, x suspect, values []sample) (ha
 	harmless = true
 	threshold := student(half-1, falseAlarms/float64(len(e.terms)))
 	for i, t := range e.terms {
-		var forced, control [half]float64
-		for g := range half {
-			forced[g], control[g] = values[i][2*g], values[i][2*g+1]
-		}
-		usual, spread := stat.MeanStdDev(control[:], nil)
-		moved := stat.Mean(forced[:], nil)
+		forced, control := arms(&values[i])
+		usual, spread := stat.MeanStdDev(control, nil)
+		moved := stat.Mean(forced, nil)
 		effect := moved - usual
 		if x.remedy == more { // its chance in a replication is known to be small
 			effect *= min(1, chanceBound(x.fired, groups*e.replications)/biasShare)
 		}
 		if math.Abs(moved-usual) > threshold*spread*math.Sqrt(2.0/half) && math.Abs(effect) > s.Precision*math.Abs(t.mean) {
 			harmless = false
-			t.distrust(s.rarely(x), x.remedy, t.low+min(effect, 0), t.high+max(effect, 0))
+			t.distrust(s.rarely(x), x.remedy, min(t.low+effect, usual+effect), max(t.high+effect, usual+effect))
 		}
 	}
 	return harmless
 }
 
-// probePassage finds the mean time to an mtt's condition after x has fired.
+// probePassage finds the mean time to an mtt's condition after x has fired. It
+// returns the transitions that had a chance on the way, but never fired.
 func (s *simulation) probePassage(e *experiment, x suspect, _, after petri.Marking, limit int64) ([]suspect, error) {
 	t, base := e.terms[0], e.roundStream.sub(groups+x.transition)
 	var times sample
+	var tallies [groups][]tally
 	cost, err := s.inGroups(nil, limit, func(m *machine, g int) {
-		m.restart(after, base.sub(g))
+		m.restart(after, base.sub(g).sub(0))
 		if times[g] = m.observe(t); math.IsInf(times[g], 1) && m.err == nil {
 			m.err = errNever
 		}
+		tallies[g] = make([]tally, len(s.rules))
+		m.tallyChances(tallies[g], 0)
 	})
 	e.spent += cost
 	switch effect := times.mean() * chanceBound(x.fired, groups*e.replications); {
@@ -226,6 +262,8 @@ func (s *simulation) probePassage(e *experiment, x suspect, _, after petri.Marki
 		return nil, err
 	case effect > s.Precision*t.mean:
 		t.distrust(s.rarely(x), more, t.low, t.high+effect)
+	default:
+		return missedChances(&tallies, 1, x, after, base), nil
 	}
 	return nil, nil
 }

@@ -75,7 +75,29 @@ func compile(net *petri.Net) *program {
 		}
 	}
 	p.assignLevels()
+	var arcs []*[]arc
+	for t := range p.rules {
+		arcs = append(arcs, &p.rules[t].in, &p.rules[t].inhibit, &p.rules[t].changes)
+	}
+	var readers []*[]int32
+	for place := range p.places {
+		readers = append(readers, &p.places[place].readers)
+	}
+	pack(arcs)
+	pack(readers)
 	return p
+}
+
+// pack moves many small lists into one array, so that a large net stays in the cache.
+func pack[T any](lists []*[]T) {
+	var all []T
+	for _, list := range lists {
+		all = append(all, *list...)
+	}
+	for _, list := range lists {
+		n := len(*list)
+		*list, all = all[:n:n], all[n:]
+	}
 }
 
 func (p *program) compileRule(t *petri.Transition) rule {

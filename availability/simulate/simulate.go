@@ -34,6 +34,8 @@ const (
 	// unseenShare is the part of the budget after which an event that was never
 	// seen is given up: the rest could not show it often enough.
 	unseenShare = 0.03
+	// runawayShare is the same for a mean that is still growing.
+	runawayShare = 0.05
 	// leastEffort, divided by the square of the precision, is the fewest firings in
 	// a long-run round: a million by default, to give a second regime time to show.
 	leastEffort = 100
@@ -242,6 +244,7 @@ func (s *simulation) assess() {
 			switch e := t.experiment; {
 			case e == nil || estimate.Converged:
 			case t.unseen && t.mean == 0 && float64(e.spent) > unseenShare*float64(e.budget):
+			case math.IsNaN(t.mean) && float64(e.spent) > runawayShare*float64(e.budget):
 			case t.unseen && t.mean == 0:
 				e.want(t.remedy, doubtGrowth)
 			case t.doubt != "":

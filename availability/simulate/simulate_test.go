@@ -100,6 +100,10 @@ func TestUnseenSlowModeIsNotTrusted(t *testing.T) {
 			t.Errorf("%s: %+v, want no convergence and an interval that covers %v", name, r, c.want)
 		}
 	}
+	slight := build(t, map[string]int{"up": 1}, fail, step{name: "work", rate: "down ? 980 : 1000"})
+	if r := simulate(t, slight, Options{Precision: 0.05, MaxFirings: 1e6}, "X(work)"); r.Converged {
+		t.Errorf("a lasting change too small for the probe to measure was taken for none: %+v", r)
+	}
 	brief := build(t, map[string]int{"up": 1}, work, fail, step{in: "down", out: "up", rate: "1000"})
 	if r := simulate(t, brief, Options{Precision: 0.05}, "X(work)"); !r.Converged || r.Firings > 1e6 {
 		t.Errorf("a rare transition without effect held up the run: %+v", r)

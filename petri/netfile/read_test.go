@@ -224,6 +224,7 @@ func TestRefusals(t *testing.T) {
 		{strings.Repeat("<a/>", maxTags+1), Options{}, "limit of 1000000 XML tags"},
 		{pnml(strings.Repeat("<a/>", maxElements)), Options{}, "limit of 300000 XML elements"},
 		{"<pnml" + strings.Repeat(` a=""`, maxTagAttributes+1), Options{}, "limit of 10000 attributes"},
+		{pnml(strings.Repeat("<place/>", maxNodes+1)), Options{}, "limit of 100000 places"},
 		{strings.Repeat(" ", maxBytes+1), Options{}, "limit of 16 MiB"},
 	} {
 		if _, err := Read([]byte(c.text), c.o); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -22,6 +22,7 @@ const (
 	maxTags          = 1_000_000 // counted as the signs <, before anything is parsed
 	maxAttributes    = 1_000_000 // counted as the signs =
 	maxElements      = 300_000   // that are kept: all but the drawing
+	maxNodes         = 100_000   // places, transitions and constants together
 	maxTagAttributes = 10_000    // in one tag, which is parsed all at once
 	maxNesting       = 100
 )
@@ -41,6 +42,8 @@ var decoration = map[string]bool{
 	"graphics": true, "arcpath": true, "orientation": true, "point": true,
 	"labels": true, "text-box": true, "resource-list": true, "result-table": true,
 }
+
+var isNode = map[string]bool{"place": true, "transition": true, "constant": true, "template": true, "definition": true}
 
 // Recognize reports whether data is XML, in any encoding that Read accepts.
 func Recognize(data []byte) bool {
@@ -112,9 +115,9 @@ func parseXML(data []byte) (*element, error) {
 }
 
 type treeBuilder struct {
-	open    []*element // from the document down
-	kept    int
-	skipped int // depth within a decoration
+	open        []*element // from the document down
+	kept, nodes int
+	skipped     int // depth within a decoration
 }
 
 func (t *treeBuilder) add(token xml.Token, line int) error {
@@ -134,8 +137,12 @@ func (t *treeBuilder) add(token xml.Token, line int) error {
 			t.skipped++
 		case t.kept == maxElements:
 			return fmt.Errorf("the file is past the limit of %d XML elements, not counting its drawing", maxElements)
+		case isNode[token.Name.Local] && t.nodes == maxNodes:
+			return fmt.Errorf("the file is past the limit of %d places, transitions and constants", maxNodes)
 		default:
-			t.kept++
+			if t.kept++; isNode[token.Name.Local] {
+				t.nodes++
+			}
 			e := &element{name: token.Name.Local, line: line, attrs: token.Attr}
 			parent.children, t.open = append(parent.children, e), append(t.open, e)
 		}
