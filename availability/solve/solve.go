@@ -27,8 +27,8 @@ const (
 	defaultMaxBytes = 6 << 30
 	// promisedError is the most relative error that a value may have.
 	promisedError = 1e-9
-	// firstTolerance leaves room for a measure that combines a few terms.
-	firstTolerance = 2e-10
+	// firstTolerance leaves room for a ratio of two terms.
+	firstTolerance = 4e-10
 	// leastTolerance is about as close as an iteration can get.
 	leastTolerance = 1e-13
 )

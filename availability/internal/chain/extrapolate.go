@@ -2,6 +2,8 @@ package chain
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -28,9 +30,15 @@ func newHistory(states, steps int) history {
 // strip is the number of states whose changes are widened at a time, to stay in the nearest cache.
 const strip = 256
 
+// stripRoom keeps the rounds from making garbage, which would pile up beside a large chain.
+var stripRoom = sync.Pool{New: func() any { return new([]float64) }}
+
 // strips calls do with each strip of the states lo to hi-1: step k is at wide[k*strip:].
 func (h history) strips(lo, hi int, do func(at, size int, wide []float64)) {
-	wide := make([]float64, len(h)*strip)
+	room := stripRoom.Get().(*[]float64)
+	defer stripRoom.Put(room)
+	*room = slices.Grow((*room)[:0], len(h)*strip)[:len(h)*strip]
+	wide := *room
 	for ; lo < hi; lo += strip {
 		size := min(strip, hi-lo)
 		if size < strip {

@@ -1,7 +1,6 @@
 package chain
 
 import (
-	"math"
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/work"
@@ -27,13 +26,14 @@ type level struct {
 	visits  int       // to the next level, in each cycle
 
 	grouping
-	coarseArc []uint32  // by arc: its arc in the next chain, or inside
-	share     []float64 // of each state in its group
+	share []float64 // of each state in its group
+	// sums has a place for the arcs within each group, which are of no interest
+	// but spare the inner loop a branch, and then the rates of the next chain.
+	sums  []float64
+	sumOf []uint32 // by arc
 }
 
 const (
-	// inside marks an arc that stays within a group.
-	inside = math.MaxUint32
 	// coarsestStates is a size at which elimination costs nothing much.
 	coarsestStates = 64
 	// regroupTravel is the change of the iterate after which its groups may be stale.
@@ -125,27 +125,28 @@ func (l *level) coarsen(x []float64) *level {
 	l.grouping = l.chain.groupStates(x)
 	groups := len(l.firstMember) - 1
 	if l.share == nil {
-		l.coarseArc, l.share = work.Array[uint32](l.chain.Arcs()), work.Array[float64](len(x))
+		l.sumOf, l.share = work.Array[uint32](l.chain.Arcs()), work.Array[float64](len(x))
 	}
-	coarse := rows{start: make([]uint32, 1, groups+1)}
+	coarse := rows{start: make([]uint32, 1, groups+1), entries: work.Array[uint32](l.chain.Arcs())[:0]}
 	arcFrom := slices.Repeat([]int32{none}, groups) // the latest arc from each group
 	for g := range int32(groups) {
 		for _, j := range l.membersOf(int(g)) {
 			for k := fine.start[j]; k < fine.start[j+1]; k++ {
 				source := l.group[fine.column(k)]
 				if source == g {
-					l.coarseArc[k] = inside
+					l.sumOf[k] = uint32(g)
 					continue
 				}
 				if arcFrom[source] < int32(coarse.start[g]) {
 					arcFrom[source], coarse.entries = int32(len(coarse.entries)), append(coarse.entries, uint32(source))
 				}
-				l.coarseArc[k] = uint32(arcFrom[source])
+				l.sumOf[k] = uint32(groups) + uint32(arcFrom[source])
 			}
 		}
 		coarse.start = append(coarse.start, uint32(len(coarse.entries)))
 	}
-	coarse.rates = work.Array[float64](len(coarse.entries))
+	l.sums = work.Array[float64](groups + len(coarse.entries))
+	coarse.rates = l.sums[groups:]
 	c := &Chain{in: coarse, exit: make([]float64, groups)}
 	return &level{chain: c, sweeper: newSweeper(c), x: make([]float64, groups)}
 }
@@ -165,23 +166,35 @@ func (l *level) restrict(x []float64, next *level) {
 			next.x[g] = total
 		}
 	})
-	fine, coarse := &l.chain.in, &next.chain.in
+	coarse := &next.chain.in
 	work.Ranges(len(next.x), groupsPerTask, func(_, lo, hi int) {
-		rates, share, coarseArc := coarse.rates, l.share, l.coarseArc
 		for k := coarse.start[lo]; k < coarse.start[hi]; k++ {
-			rates[k] = lostToUnderflow
+			coarse.rates[k] = lostToUnderflow
 		}
-		for _, j := range l.members[l.firstMember[lo]:l.firstMember[hi]] {
-			for k := fine.start[j]; k < fine.start[j+1]; k++ {
-				if arc := coarseArc[k]; arc != inside {
-					rates[arc] += share[fine.column(k)] * fine.rate(k)
-				}
-			}
-		}
+		l.addRates(l.members[l.firstMember[lo]:l.firstMember[hi]])
 	})
 	exit := next.chain.exit
 	clear(exit)
 	for k, source := range coarse.entries {
 		exit[source] += coarse.rates[k]
+	}
+}
+
+// addRates adds the arcs into some states to their sums.
+func (l *level) addRates(states []int32) {
+	start, entries, rates, shift := l.chain.in.start, l.chain.in.entries, l.chain.in.rates, l.chain.in.shift&31
+	sums, share, mask := l.sums, l.share, uint32(1)<<shift-1
+	for _, j := range states {
+		lo, hi := start[j], start[j+1]
+		row, sumOf := entries[lo:hi], l.sumOf[lo:hi]
+		if shift != 0 {
+			for k, e := range row {
+				sums[sumOf[k]] += share[e>>shift] * rates[e&mask]
+			}
+			continue
+		}
+		for k, rate := range rates[lo:hi] {
+			sums[sumOf[k]] += share[row[k]] * rate
+		}
 	}
 }

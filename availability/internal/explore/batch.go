@@ -93,9 +93,7 @@ func (b *batch) add(from, to key, f firing, share float64, mode mode) {
 	if from[0] == to[0] && mode != everyMarking && slices.Equal(from, to) {
 		return
 	}
-	for _, word := range to {
-		b.successors = append(b.successors, word)
-	}
+	b.successors = appendKey(b.successors, to)
 	b.rates = append(b.rates, positive(f.rate*share))
 	if mode != tangible {
 		b.causes = append(b.causes, cause{int32(f.rule), share})

@@ -146,8 +146,5 @@ func (m *machine) addOutcome(k key, share float64) {
 			return
 		}
 	}
-	for _, word := range k {
-		m.outcomes = append(m.outcomes, word)
-	}
-	m.shares = append(m.shares, share)
+	m.outcomes, m.shares = appendKey(m.outcomes, k), append(m.shares, share)
 }

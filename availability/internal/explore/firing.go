@@ -157,9 +157,7 @@ func (m *machine) count(a *arc, k key) int {
 
 // fire sets next to the marking after rule r has fired in k.
 func (m *machine) fire(r *rule, k, next key) error {
-	for w, word := range k {
-		next[w] = word
-	}
+	next = appendKey(next[:0], k)
 	if r.computed {
 		return m.fireComputed(r, k, next)
 	}

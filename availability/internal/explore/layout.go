@@ -18,6 +18,14 @@ const (
 	maxFieldBits = 31
 )
 
+// appendKey is append, without a call for the usual key of one word.
+func appendKey(keys []uint64, k key) []uint64 {
+	if len(k) == 1 {
+		return append(keys, k[0])
+	}
+	return append(keys, k...)
+}
+
 // A field is the part of a key that holds one place.
 type field struct {
 	word  int

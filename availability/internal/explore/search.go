@@ -28,8 +28,8 @@ const (
 	wordsPerTick = 1 << 10
 	// firstCheck is the size at which a search first looks for unbounded growth.
 	firstCheck = 1 << 12
-	// patientWidenings is how often a single field is widened before all are.
-	patientWidenings = 12
+	// patientWidenings is how often a single field is widened before all are, in a key of more than fewWords.
+	patientWidenings, fewWords = 12, 2
 )
 
 // A search is a breadth-first search of a net's markings. One goroutine numbers
@@ -102,7 +102,7 @@ func (s *search) run() error {
 			}
 		}
 		s.widenings++
-		wider := s.widened(narrow.place, narrow.tokens, s.widenings%patientWidenings == 0)
+		wider := s.widened(narrow.place, narrow.tokens, s.widenings%patientWidenings == 0 && s.words > fewWords)
 		s.table.repack(s.layout, wider)
 		s.setLayout(s.net, wider)
 	}
