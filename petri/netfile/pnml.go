@@ -230,6 +230,7 @@ func (n *pnmlNet) readStandard() {
 	}
 	for _, e := range n.arcs {
 		if key, ok := n.endsOf(e); ok {
+			n.checkOwn(own(e), "multiplicity")
 			count := n.ownExpr(own(e).child("multiplicity"), n.Scope.Parse)
 			if count.IsZero() {
 				count = n.number(e.child("inscription"), "the arc's inscription")
