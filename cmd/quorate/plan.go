@@ -70,7 +70,7 @@ func (a *app) plan(ctx context.Context, j job) (output.Result, error) {
 
 // addAlternatives runs the further searches that a plan's report draws: the
 // frontier, and each count of the replicated tier if there is just one.
-// What is not done in time is left out.
+// What is not done in time is left out, with a warning.
 func (a *app) addAlternatives(ctx context.Context, j job, plan *output.Plan) {
 	ctx, cancel := context.WithTimeout(ctx, alternativesTime)
 	defer cancel()
@@ -84,6 +84,9 @@ func (a *app) addAlternatives(ctx context.Context, j job, plan *output.Plan) {
 	if tiers := replicatedTiers(j.Problem, ""); len(tiers) == 1 {
 		counts = output.NewComparison(j.Problem, j.Problem.Tiers[tiers[0]].Name, optimize.ByCount, nil)
 		a.addSchemeCurves(ctx, j, counts)
+	}
+	if ctx.Err() != nil {
+		plan.Warnings = append(plan.Warnings, "the report lacks charts of alternatives that were not ready in time: quorate frontier and quorate compare draw them")
 	}
 	plan.SetAlternatives(frontier, counts)
 }

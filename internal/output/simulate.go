@@ -59,6 +59,13 @@ func (s *Simulation) record() record {
 	return r
 }
 
+// unknown reports whether a measure is so rare that its interval spans more than its size.
+// A near certainty, whose opposite is the rare event, still has a value to show.
+func (s *Simulation) unknown(i int) bool {
+	value, interval := s.Values[i], s.Intervals[i].Value
+	return slices.Contains(s.Rare, value.Name) && !(math.Abs(float64(value.Value)) > float64(interval[1]-interval[0]))
+}
+
 // estimate returns the digits of a measure that reach one past its uncertainty,
 // and that uncertainty in words.
 func (s *Simulation) estimate(i int) (digits int, spread string) {
@@ -89,7 +96,7 @@ func (s *Simulation) page(clock human.Clock) page.Page {
 		digits, spread := s.estimate(i)
 		show := func(v Float) string { return kinds[m.Name].literal(v, digits, clock) }
 		value, interval := show(m.Value), s.Intervals[i].Value
-		if slices.Contains(s.Rare, m.Name) || math.IsNaN(float64(m.Value)) {
+		if s.unknown(i) || math.IsNaN(float64(m.Value)) {
 			value = "unknown"
 		} else if other := kinds[m.Name].restated(m.Value, digits, clock); other != "" {
 			value += " (" + other + ")"
@@ -107,7 +114,7 @@ func (s *Simulation) figures(clock human.Clock) []figure {
 		digits, spread := s.estimate(i)
 		f := figure{name: m.Name, chart: m.Name, value: m.Value, kind: kinds[m.Name], measure: true}
 		f.text = f.kind.readable(m.Value, digits, clock) + " " + spread
-		if slices.Contains(s.Rare, m.Name) {
+		if s.unknown(i) {
 			f.text, f.value = spread, Float(math.NaN())
 		}
 		figures = append(figures, f)
