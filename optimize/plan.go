@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/quorate/quorate/petri"
 )
@@ -40,7 +41,8 @@ func (s *search) result(ctx context.Context, out outcome, g goal, stop error) (R
 		return Result{}, err
 	}
 	r := Result{Status: Optimal, Design: design, Load: s.load}
-	if lower := out.lower - s.workload.coarseness(g); lower < out.best.cost*(1-costTolerance) {
+	lower := slices.Min(append([]float64{out.lower}, s.workload.undecided...)) - s.workload.coarseness(g)
+	if lower < out.best.cost*(1-costTolerance) {
 		r.Gap = 1 - math.Max(lower, 0)/out.best.cost
 	}
 	r.Warnings = s.warnings(out.best, design)

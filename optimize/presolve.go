@@ -122,6 +122,9 @@ func (r *reduction) dropUnavailable() bool {
 // relaxation, and reports whether each group has one left.
 func (r *reduction) dropDear() bool {
 	r.completion = newCompletion(r.groups, [kinds]bool{r.goal.budget[overall] < 1, r.goal.budget[writing] < 1})
+	if math.IsInf(r.goal.cutoff, 1) {
+		return true
+	}
 	for i := range r.groups {
 		others := r.completion.include(func(g int) bool { return g != i })
 		r.groups[i].columns = slices.DeleteFunc(r.groups[i].columns, func(c *column) bool {

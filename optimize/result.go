@@ -7,7 +7,8 @@ type Status string
 
 // The statuses.
 const (
-	// Optimal means that no design is cheaper, or with cost curves, none by more than Result.Gap.
+	// Optimal means that no design is cheaper by more than Result.Gap, which is 0
+	// unless there are cost curves or a verification that cannot be exact.
 	Optimal Status = "optimal"
 	// Feasible means that the design meets the targets, but a cheaper one may exist.
 	Feasible Status = "feasible"

@@ -102,7 +102,7 @@ func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) 
 			return nil, goal{}, err
 		}
 	}
-	g := goal{load: s.load / cmp.Or(p.Targets.Utilization, 1), cutoff: math.Inf(1)}
+	g := goal{load: s.capacity(), cutoff: math.Inf(1)}
 	g.verify = p.Targets.Verify && s.workload.net != nil && g.load > 0
 	for kind, budget := range []*float64{p.Targets.Unavailability, p.Targets.WriteUnavailability} {
 		if g.budget[kind] = math.Inf(1); budget != nil {
@@ -112,6 +112,9 @@ func prepare(ctx context.Context, p *Problem, o Options) (*search, goal, error) 
 	}
 	return s, g, nil
 }
+
+// capacity returns the capacity that the throughput target asks for.
+func (s *search) capacity() float64 { return s.load / cmp.Or(s.problem.Targets.Utilization, 1) }
 
 func (s *search) newRisk() risk { return make(risk, s.kinds*s.zones.len()) }
 

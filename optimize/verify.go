@@ -41,8 +41,10 @@ type verifier struct {
 	delivered map[string]delivery // by setting
 	tooLarge  [][]int             // tokens with which the chain could not be solved
 	tries     int                 // failures that are ruled out one by one
-	// simulated, undecided and monotone record what a verified plan rests on.
-	simulated, undecided, monotone bool
+	// simulated and monotone record what a verified plan rests on.
+	simulated, monotone bool
+	// undecided holds the costs of the designs that were too close to tell.
+	undecided []float64
 	// ceiling is what the largest setting delivers, if that is not enough.
 	ceiling *Delivered
 }
@@ -101,7 +103,7 @@ func simulated(ctx context.Context, net *petri.Net, measures []petri.Measure, o 
 // the whole of its interval, if it is simulated. Unless it looks closely, it
 // reports whether the setting may.
 func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool, Delivered, error) {
-	load := w.search.load / cmp.Or(w.search.problem.Targets.Utilization, 1)
+	load := w.search.capacity()
 	d, err := w.deliver(ctx, at, roughEffort)
 	open := func() bool { return err == nil && !carries(d.Low, load) && carries(d.High, load) }
 	if closely && err == nil && carries(d.High, load) {
@@ -113,7 +115,6 @@ func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool
 	if open() && !closely {
 		return true, d, nil // not ruled out
 	}
-	w.undecided = w.undecided || open()
 	return carries(d.Low, load), d, err
 }
 
@@ -121,9 +122,12 @@ func (w *workload) delivers(ctx context.Context, at setting, closely bool) (bool
 func (w *workload) verify(ctx context.Context, winner *pick, menus []*menu) (bool, error) {
 	w.search.progress("checking what a design of cost %.6g delivers", winner.cost)
 	at := w.setting(winner.options, winner.saved)
-	ok, _, err := w.delivers(ctx, at, true)
+	ok, d, err := w.delivers(ctx, at, true)
 	if ok || err != nil {
 		return ok, err
+	}
+	if carries(d.High, w.search.capacity()) {
+		w.undecided = append(w.undecided, winner.cost)
 	}
 	finelySold := slices.ContainsFunc(w.speedups, func(u speedup) bool { return u.Step == 0 })
 	if len(w.exclusions) < w.tries && !finelySold {

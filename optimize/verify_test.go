@@ -60,6 +60,17 @@ func TestVerifyBySimulation(t *testing.T) {
 	wantAll(t, strings.Join(r.Warnings, "\n"), "intervals of a simulation")
 }
 
+// Two servers deliver exactly the load, which no interval can show.
+func TestVerifyTooCloseToTell(t *testing.T) {
+	p := repairmen(4, closedQueue(4, 2, 1))
+	p.Targets.Verify = true
+	r, err := Plan(context.Background(), p, Options{MaxStates: 2})
+	if err != nil || r.Design.Cost != 30 || !near(r.Gap, 1.0/3, 1e-12) {
+		t.Fatalf("got %+v, %v", r, err)
+	}
+	wantAll(t, strings.Join(r.Warnings, "\n"), "cost 20 was passed over")
+}
+
 func TestNoDesignDelivers(t *testing.T) {
 	p := repairmen(4, 1.9)
 	p.Targets.Verify, p.Tiers[0].Count = true, Choice{Max: 2}

@@ -130,8 +130,8 @@ func (w *workload) caveats() (list []string) {
 	if w.simulated {
 		list = append(list, "the verification rests on 95% intervals of a simulation, since the net is too large to solve")
 	}
-	if w.undecided {
-		list = append(list, "a design was passed over because its simulated throughput was too close to the target to tell")
+	if len(w.undecided) > 0 {
+		list = append(list, fmt.Sprintf("a design of cost %.10g was passed over, because its simulated throughput was too close to the target to tell", slices.Min(w.undecided)))
 	}
 	if w.monotone {
 		list = append(list, "some designs were ruled out on the assumption that more tokens and shorter times never lower the throughput")
