@@ -186,6 +186,12 @@ func TestKernelsAgreeWithPortableTwins(t *testing.T) {
 		addRowsPortable(want, cells, offsets, factors)
 		same(fmt.Sprint("addRows ", n), got, want, 1e-15)
 		same(fmt.Sprint("dot ", n), []float64{dot(got, cells)}, []float64{dotPortable(got, cells)}, 1e-14)
+		for i := range cells {
+			cells[i] = 6*cells[i] - 3
+		}
+		same(fmt.Sprint("largest ", n), []float64{largest(cells[:n])}, []float64{largestPortable(cells[:n])}, 0)
+		sum, wantSum := grow(got, cells), growPortable(want, cells)
+		same(fmt.Sprint("grow ", n), append(got, sum), append(want, wantSum), 1e-14)
 	}
 	for _, n := range []int{40, 4000} { // a wide matrix, and a packed one
 		c := build(randomChain(rng, n, 3))

@@ -54,10 +54,16 @@ func (h history) strips(lo, hi int, do func(at, size int, wide []float64)) {
 // products returns the inner products of the changes.
 func (h history) products() *mat.SymDense {
 	m, n := len(h), len(h[0])
-	parts := make([][]float64, work.Parts(n, statesPerTask))
-	work.Ranges(n, statesPerTask, func(part, lo, hi int) {
+	// A sample is enough to choose the weights by: the first quarter of each range.
+	const sampledFrom, rangeSize = 1 << 17, 4 << 10
+	stride := 1
+	if n >= sampledFrom {
+		stride = 4
+	}
+	parts := make([][]float64, work.Parts(n, rangeSize))
+	work.Ranges(n, rangeSize, func(part, lo, hi int) {
 		sums := make([]float64, m*m)
-		h.strips(lo, hi, func(_, _ int, wide []float64) {
+		h.strips(lo, lo+work.Parts(hi-lo, stride), func(_, _ int, wide []float64) {
 			for a := range m {
 				for b := a; b < m; b++ {
 					sums[a*m+b] += dot(wide[a*strip:][:strip], wide[b*strip:][:strip])
@@ -104,8 +110,8 @@ func (j jump) max(k jump) jump {
 	return jump{max(j.residual, k.residual), max(j.length, k.length), max(j.travel, k.travel)}
 }
 
-// extrapolate moves x, the result of the last step, to the best mean of the iterates.
-func (h history) extrapolate(x []float64) (j jump) {
+// extrapolate moves x, the result of the last step, to the best mean of the iterates. It also returns the sum of x.
+func (h history) extrapolate(x []float64) (j jump, total float64) {
 	weights := h.weights()
 	offsets, back, all := make([]int, len(h)), make([]float64, len(h)), make([]float64, len(h))
 	for k := range h {
@@ -115,38 +121,21 @@ func (h history) extrapolate(x []float64) (j jump) {
 		all[k] = back[k] + 1
 	}
 	parts := make([]jump, work.Parts(len(x), statesPerTask))
+	totals := make([]float64, len(parts))
 	work.Ranges(len(x), statesPerTask, func(part, lo, hi int) {
 		var lengths, travels [strip]float64
+		j, total := jump{}, 0.0
 		h.strips(lo, hi, func(at, size int, wide []float64) {
 			lengths, travels = [strip]float64{}, [strip]float64{}
 			addRows(lengths[:], wide, offsets, back)
 			addRows(travels[:], wide, offsets, all)
-			parts[part] = parts[part].max(jump{largest(wide[len(wide)-strip:]), largest(lengths[:]), largest(travels[:])})
-			grow(x[at:at+size], lengths[:])
+			j = j.max(jump{largest(wide[len(wide)-strip:]), largest(lengths[:]), largest(travels[:])})
+			total += grow(x[at:at+size], lengths[:])
 		})
+		parts[part], totals[part] = j, total
 	})
 	for _, part := range parts {
 		j = j.max(part)
 	}
-	return j
-}
-
-// grow applies relative changes to x. It undoes relativeChange, up to a factor of 39 either way.
-func grow(x, changes []float64) {
-	const longest = 1.9
-	for i, change := range changes[:len(x)] {
-		if math.Abs(change) > longest {
-			change = math.Copysign(longest, change)
-		}
-		x[i] *= (2 + change) / (2 - change)
-	}
-}
-
-// largest returns the largest absolute value.
-func largest(v []float64) float64 {
-	var most uint64 // such values are in the order of their bits
-	for _, f := range v {
-		most = max(most, math.Float64bits(f)<<1)
-	}
-	return math.Float64frombits(most >> 1)
+	return j, Total(totals)
 }

@@ -5,14 +5,16 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // A stepper is an iteration whose fixed point is the stationary distribution.
 type stepper interface {
 	// prepare is called before each round of steps, with the rounds so far.
 	prepare(x []float64, rounds []jump) error
-	// step improves x, and notes the relative change of each state.
-	step(x []float64, change []float32) error
+	// steps improves x once for each vector of changes, where it notes the relative change of each state.
+	steps(x []float64, changes history, monitor *work.Monitor) error
 }
 
 // An iteration runs a stepper in rounds, and extrapolates after each. It aims
@@ -50,17 +52,19 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 		if err := it.stepper.prepare(x, it.rounds); err != nil {
 			return Accuracy{}, err
 		}
-		for _, change := range it.history {
-			if err := cmp.Or(it.stepper.step(x, change), it.tick()); err != nil {
-				return Accuracy{}, err
-			}
+		if err := cmp.Or(it.tick(), it.stepper.steps(x, it.history, it.Monitor)); err != nil {
+			return Accuracy{}, err
 		}
-		it.rounds = append(it.rounds, it.history.extrapolate(x))
-		if total := normalise(x); !(total > 0 && total <= math.MaxFloat64) {
+		j, total := it.history.extrapolate(x)
+		if it.rounds = append(it.rounds, j); !(total > 0 && total <= math.MaxFloat64) {
 			break
 		}
 		if estimate := it.estimate(); estimate <= it.Tolerance {
+			normalise(x)
 			return it.accept(x, estimate)
+		}
+		if total < 0.5 || total > 2 {
+			normalise(x)
 		}
 	}
 	return Accuracy{}, errSlow

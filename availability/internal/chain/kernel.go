@@ -1,5 +1,7 @@
 package chain
 
+import "math"
+
 // This file has the innermost loops in plain Go. Each has a twin in assembly for
 // amd64, which may differ in the last bit.
 
@@ -58,4 +60,28 @@ func relaxPortable(c *Chain, x []float64, change []float32, first, end int) {
 		next := c.in.dot(j, x)/c.exit[j] + leastProbability
 		change[j], x[j] = relativeChange(x[j], next), next
 	}
+}
+
+// longestChange keeps the factor of an extrapolation between 1/39 and 39.
+const longestChange = 1.9
+
+// growPortable applies relative changes to x, as the inverse of relativeChange, and returns the new sum.
+func growPortable(x, changes []float64) (sum float64) {
+	for i, change := range changes[:len(x)] {
+		if math.Abs(change) > longestChange {
+			change = math.Copysign(longestChange, change)
+		}
+		x[i] *= (2 + change) / (2 - change)
+		sum += x[i]
+	}
+	return sum
+}
+
+// largestPortable returns the largest absolute value.
+func largestPortable(v []float64) float64 {
+	var most uint64 // such values are in the order of their bits
+	for _, f := range v {
+		most = max(most, math.Float64bits(f)<<1)
+	}
+	return math.Float64frombits(most >> 1)
 }

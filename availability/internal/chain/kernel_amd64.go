@@ -50,6 +50,26 @@ func relax(c *Chain, x []float64, change []float32, first, end int) {
 	}
 }
 
+func grow(x, changes []float64) float64 {
+	if hasVectors && len(x)%4 == 0 {
+		return growAVX2(x, changes[:len(x)], longestChange, 2)
+	}
+	return growPortable(x, changes)
+}
+
+func largest(v []float64) float64 {
+	if hasVectors && len(v)%8 == 0 {
+		return largestAVX2(v)
+	}
+	return largestPortable(v)
+}
+
+//go:noescape
+func growAVX2(x, changes []float64, longest, two float64) float64
+
+//go:noescape
+func largestAVX2(v []float64) float64
+
 //go:noescape
 func addRowsAVX2(sum, cells []float64, offsets []int, factors []float64)
 

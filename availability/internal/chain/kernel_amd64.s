@@ -199,6 +199,69 @@ done:
 	VZEROUPPER
 	RET
 
+// func growAVX2(x, changes []float64, longest, two float64) float64
+TEXT ·growAVX2(SB), NOSPLIT, $0-72
+	MOVQ         x_base+0(FP), DI
+	MOVQ         x_len+8(FP), CX
+	MOVQ         changes_base+24(FP), SI
+	VBROADCASTSD longest+48(FP), Y4
+	VBROADCASTSD two+56(FP), Y6
+	VXORPD       Y0, Y0, Y0
+	VSUBPD       Y4, Y0, Y5
+	XORQ         AX, AX
+
+loop:
+	CMPQ    AX, CX
+	JGE     done
+	VMINPD  (SI)(AX*8), Y4, Y1 // a NaN passes through both
+	VMAXPD  Y1, Y5, Y1
+	VADDPD  Y1, Y6, Y2
+	VSUBPD  Y1, Y6, Y3
+	VDIVPD  Y3, Y2, Y2
+	VMULPD  (DI)(AX*8), Y2, Y2
+	VMOVUPD Y2, (DI)(AX*8)
+	VADDPD  Y2, Y0, Y0
+	ADDQ    $4, AX
+	JMP     loop
+
+done:
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func largestAVX2(v []float64) float64
+TEXT ·largestAVX2(SB), NOSPLIT, $0-32
+	MOVQ     v_base+0(FP), SI
+	MOVQ     v_len+8(FP), CX
+	VPCMPEQQ Y4, Y4, Y4
+	VPSRLQ   $1, Y4, Y4 // all but the sign
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	XORQ     AX, AX
+
+loop:
+	CMPQ   AX, CX
+	JGE    done
+	VANDPD (SI)(AX*8), Y4, Y2
+	VANDPD 32(SI)(AX*8), Y4, Y3
+	VMAXPD Y2, Y0, Y0
+	VMAXPD Y3, Y1, Y1
+	ADDQ   $8, AX
+	JMP    loop
+
+done:
+	VMAXPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VMAXPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMAXSD       X1, X0, X0
+	VMOVSD       X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
 // ROW sets X0 to the product of x (SI) and row R12 of a matrix: start in R8,
 // entries in R9, rates in R10, shift in CX. Gathers were slower than this loop.
 #define ROW \

@@ -15,3 +15,7 @@ func multiply(r *rows, y, x []float64, first int) { multiplyPortable(r, y, x, fi
 func relax(c *Chain, x []float64, change []float32, first, end int) {
 	relaxPortable(c, x, change, first, end)
 }
+
+func grow(x, changes []float64) float64 { return growPortable(x, changes) }
+
+func largest(v []float64) float64 { return largestPortable(v) }

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/work"
@@ -12,10 +13,10 @@ import (
 // Its rates are sums of products, so rare arcs lose nothing.
 type hierarchy struct {
 	*Solver
-	levels []*level
-	plan   *plan // for the last level
-	before []float64
-	change []float32 // scratch
+	levels  []*level
+	plan    *plan // for the last level
+	before  []float64
+	scratch history // one step long
 }
 
 // A level is one chain of a hierarchy, with its map onto the next.
@@ -54,16 +55,15 @@ func (h *hierarchy) prepare(x []float64, rounds []jump) (err error) {
 	h.levels = h.levels[:1]
 	allowance := float64(h.levels[0].chain.Arcs()) // for all visits to one level together
 	for l := h.levels[0]; l.chain.Len() > coarsestStates; l = h.levels[len(h.levels)-1] {
-		if err := h.Monitor.Err(); err != nil {
-			return err
-		}
 		if len(h.levels) == mostLevels {
 			return errSlow
 		}
 		next := l.coarsen(x)
 		l.restrict(x, next)
 		x, h.levels = next.x, append(h.levels, next)
-		_ = next.sweeper.step(x, h.change)
+		if err := h.sweep(next, x); err != nil {
+			return err
+		}
 		// Two visits make up for the roughness of a group, where they are affordable.
 		const decay, overhead = 0.9, 200
 		if l.visits, allowance = 1, allowance*decay; 2*float64(next.chain.Arcs()+overhead) <= allowance {
@@ -74,16 +74,23 @@ func (h *hierarchy) prepare(x []float64, rounds []jump) (err error) {
 	return err
 }
 
-func (h *hierarchy) step(x []float64, change []float32) error {
-	h.before = append(h.before[:0], x...)
-	if err := h.cycle(0, x); err != nil {
-		return err
-	}
+func (h *hierarchy) steps(x []float64, changes history, monitor *work.Monitor) error {
 	normalise(x)
-	for i, p := range x {
-		change[i] = relativeChange(h.before[i], p)
+	for _, change := range changes {
+		h.before = append(h.before[:0], x...)
+		if err := cmp.Or(h.cycle(0, x), monitor.Err()); err != nil {
+			return err
+		}
+		normalise(x)
+		for i, p := range x {
+			change[i] = relativeChange(h.before[i], p)
+		}
 	}
 	return nil
+}
+
+func (h *hierarchy) sweep(l *level, x []float64) error {
+	return l.sweeper.steps(x, h.scratch, h.Monitor)
 }
 
 func (h *hierarchy) cycle(depth int, x []float64) error {
@@ -96,7 +103,9 @@ func (h *hierarchy) cycle(depth int, x []float64) error {
 		return err
 	}
 	next := h.levels[depth+1]
-	_ = l.sweeper.step(x, h.change)
+	if err := h.sweep(l, x); err != nil {
+		return err
+	}
 	l.restrict(x, next)
 	for range l.visits {
 		if err := h.cycle(depth+1, next.x); err != nil {
@@ -104,7 +113,7 @@ func (h *hierarchy) cycle(depth int, x []float64) error {
 		}
 	}
 	l.prolong(x, next, 0)
-	err := l.sweeper.step(x, h.change)
+	err := h.sweep(l, x)
 	l.prolong(x, next, 1-damping)
 	return err
 }

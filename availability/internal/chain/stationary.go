@@ -91,7 +91,7 @@ func (s *Solver) multilevel(c *Chain) ([]float64, Accuracy, error) {
 		return nil, Accuracy{}, errOverBudget
 	}
 	x := slices.Repeat([]float64{1 / float64(c.Len())}, c.Len())
-	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, change: work.Array[float32](c.Len())}
+	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, scratch: newHistory(c.Len(), 1)}
 	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, history: newHistory(c.Len(), cycles), mostRounds: 200, patience: 40}
 	accuracy, err := it.run(x)
 	if errors.Is(err, errSeparated) {

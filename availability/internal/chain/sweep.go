@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"math"
 	"math/bits"
 	"sync"
 
@@ -19,69 +20,80 @@ func relativeChange(before, after float64) float32 {
 	return float32(2 * (after - before) / (after + before + negligible))
 }
 
-// A sweeper runs Gauss-Seidel sweeps on several cores, with the result of a
-// sweep on one.
+// A sweeper runs Gauss-Seidel sweeps on two cores, with the result of sweeps on one.
 //
 // The states are cut into chunks, and the order of a sweep takes a chunk from
-// each half in turn. Arcs seldom reach that far, so two chunks in a row can
-// mostly run at once; a chunk waits for the earlier ones that it shares an arc with.
+// each half, or lane, in turn. Arcs seldom reach that far, so the lanes can mostly
+// run at once; a chunk waits only for earlier ones that it shares an arc with.
 type sweeper struct {
 	chain     *Chain
 	chunkBits int
-	order     []int   // of the chunks
-	waits     [][]int // by place in the order: the earlier places to wait for
+	laneSize  int // in chunks
+	// needs has, for each chunk, how many chunks of the other lane must be done
+	// before it, counted from the start of the same sweep.
+	needs []int
 }
 
 const (
 	mostChunks     = 256
-	leastChunkBits = 12
-	lanes          = 2
+	leastChunkBits = 10
+	// leastLane is the number of states from which a second core pays.
+	leastLane = 1 << 13
 )
 
 func newSweeper(c *Chain) *sweeper {
 	s := &sweeper{chain: c, chunkBits: max(leastChunkBits, bits.Len(uint(c.Len()/mostChunks)))}
-	chunks := work.Parts(c.Len(), 1<<s.chunkBits)
-	reads := make([][mostChunks]bool, chunks)
+	if c.Len() < 2*leastLane {
+		return s
+	}
+	s.laneSize = work.Parts(c.Len(), 2<<s.chunkBits)
+	reads := make([][mostChunks]bool, 2*s.laneSize)
 	work.Ranges(c.Len(), 1<<s.chunkBits, func(chunk, lo, hi int) {
 		read, shift := &reads[chunk], (c.in.shift+uint(s.chunkBits))&63
 		for _, e := range c.in.entries[c.in.start[lo]:c.in.start[hi]] {
 			read[uint8(uint64(e)>>shift)] = true
 		}
 	})
-	lane := work.Parts(chunks, lanes)
-	for step := range lane {
-		for chunk := step; chunk < chunks; chunk += lane {
-			s.order = append(s.order, chunk)
-		}
-	}
-	s.waits = make([][]int, chunks)
-	for at, chunk := range s.order {
-		for before, other := range s.order[:at] {
+	s.needs = make([]int, len(reads))
+	for chunk := range s.needs {
+		lane, step := chunk/s.laneSize, chunk%s.laneSize
+		need := step + lane // all that come earlier in the order
+		for ; need > step+lane-s.laneSize; need-- {
+			other := (1-lane)*s.laneSize + (need-1+s.laneSize)%s.laneSize
 			if reads[chunk][other] || reads[other][chunk] {
-				s.waits[at] = append(s.waits[at], before)
+				break
 			}
 		}
+		s.needs[chunk] = need
 	}
 	return s
 }
 
-func (s *sweeper) step(x []float64, change []float32) error {
-	if len(s.order) == 1 {
-		relax(s.chain, x, change, 0, len(x))
+func (s *sweeper) prepare([]float64, []jump) error { return nil }
+
+// steps runs a sweep for each vector of changes. It stops early if the monitor is cancelled.
+func (s *sweeper) steps(x []float64, changes history, monitor *work.Monitor) error {
+	if s.laneSize == 0 {
+		for _, change := range changes {
+			relax(s.chain, x, change, 0, len(x))
+		}
 		return nil
 	}
-	done := make([]sync.WaitGroup, len(s.order))
-	for at := range done {
-		done[at].Add(1)
-	}
-	work.Each(len(s.order), func(at int) {
-		for _, before := range s.waits[at] {
-			done[before].Wait()
+	var done [2]work.Counter
+	lane := func(lane int) {
+		defer done[lane].Set(math.MaxInt)
+		for sweep := 0; sweep < len(changes) && monitor.Err() == nil; sweep++ {
+			for step := range s.laneSize {
+				chunk, before := lane*s.laneSize+step, sweep*s.laneSize
+				done[1-lane].Await(before + s.needs[chunk])
+				relax(s.chain, x, changes[sweep], min(len(x), chunk<<s.chunkBits), min(len(x), (chunk+1)<<s.chunkBits))
+				done[lane].Set(before + step + 1)
+			}
 		}
-		relax(s.chain, x, change, s.order[at]<<s.chunkBits, min(len(x), (s.order[at]+1)<<s.chunkBits))
-		done[at].Done()
-	})
-	return nil
+	}
+	var second sync.WaitGroup
+	second.Go(func() { lane(1) })
+	lane(0)
+	second.Wait()
+	return monitor.Err()
 }
-
-func (s *sweeper) prepare([]float64, []jump) error { return nil }

@@ -39,14 +39,13 @@ var errBatchFull = errors.New("the batch is full")
 // expand finds the successors of the states of b.
 func (m *machine) expand(b *batch, mode mode) {
 	b.start, b.successors, b.rates, b.causes, b.parents = append(b.start[:0], 0), b.successors[:0], b.rates[:0], b.causes[:0], b.parents[:0]
-	next := make(key, m.words)
 	for i := range b.count {
 		if len(b.successors) > wordsPerBatch {
 			b.err = errBatchFull
 			break
 		}
 		if k := b.sources[i*m.words : (i+1)*m.words]; k[0] != targetBit {
-			if b.err = m.expandState(b, k, next, mode); b.err != nil {
+			if b.err = m.expandState(b, k, mode); b.err != nil {
 				break
 			}
 		}
@@ -63,7 +62,8 @@ func (m *machine) expand(b *batch, mode mode) {
 	}
 }
 
-func (m *machine) expandState(b *batch, k, next key, mode mode) error {
+func (m *machine) expandState(b *batch, k key, mode mode) error {
+	next := m.next
 	m.firings = m.firings[:0]
 	m.filter(k)
 	if err := m.push(k); err != nil {

@@ -3,15 +3,19 @@ package explore
 import (
 	"runtime"
 	"sync"
+	"sync/atomic"
+
+	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // A crew is the goroutines that help a search. They start when the first full batch is issued.
 type crew struct {
-	search  *search
-	jobs    chan func(*machine)
-	spare   chan *batch
-	helpers sync.WaitGroup
-	used    []*machine
+	search    *search
+	jobs      chan func(*machine)
+	spare     chan *batch
+	helpers   sync.WaitGroup
+	used      []*machine
+	dismissed atomic.Bool
 }
 
 // batch returns a batch of states, and has it expanded if it is full.
@@ -24,7 +28,7 @@ func (c *crew) batch(first, count int) *batch {
 	select {
 	case b = <-c.spare:
 	default:
-		b = &batch{}
+		b = &work.Private[batch](1)[0]
 	}
 	b.first, b.count, b.err, b.done = first, count, nil, nil
 	b.sources = s.table.keys[first*s.words : (first+count)*s.words]
@@ -44,7 +48,7 @@ func (c *crew) submit(job func(*machine)) {
 		for range min(runtime.GOMAXPROCS(0), batchesInFlight) - 1 {
 			c.used = append(c.used, c.search.newMachine())
 			m := c.used[len(c.used)-1]
-			c.helpers.Go(func() { c.work(m) })
+			c.helpers.Go(func() { c.serve(m) })
 		}
 	}
 	select {
@@ -54,8 +58,13 @@ func (c *crew) submit(job func(*machine)) {
 	}
 }
 
-func (c *crew) work(m *machine) {
-	for job := range c.jobs {
+func (c *crew) serve(m *machine) {
+	for {
+		work.Spin(func() bool { return len(c.jobs) > 0 || c.dismissed.Load() })
+		job, ok := <-c.jobs
+		if !ok {
+			return
+		}
 		job(m)
 	}
 }
@@ -66,12 +75,16 @@ func (c *crew) await(b *batch) {
 		c.search.machine.expand(b, c.search.mode)
 		return
 	}
-	for {
+	expanded := func() bool {
 		select {
 		case <-b.done:
-			return
+			return true
 		default:
+			return false
 		}
+	}
+	for !expanded() {
+		work.Spin(func() bool { return len(c.jobs) > 0 || expanded() })
 		select {
 		case <-b.done:
 		case job := <-c.jobs:
@@ -101,8 +114,9 @@ func (c *crew) finish(b *batch, job func()) {
 // dismiss waits for all jobs.
 func (c *crew) dismiss() {
 	if c.jobs != nil {
+		c.dismissed.Store(true)
 		close(c.jobs)
-		c.work(c.search.machine)
+		c.serve(c.search.machine)
 		c.helpers.Wait()
 	}
 	for _, m := range c.used {

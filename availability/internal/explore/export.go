@@ -11,7 +11,7 @@ import (
 // the way to the next tangible marking. The space must have no target.
 func (s *Space) FiringRates(transition int, monitor *work.Monitor) ([]float64, error) {
 	p := s.program
-	m, next := p.machine(monitor, math.MaxInt), make(key, p.words)
+	m := p.machine(monitor, math.MaxInt)
 	slots := slices.Repeat([]int{-1}, len(p.rules))
 	for i, r := range p.rules {
 		if r.transition == transition {
@@ -20,7 +20,7 @@ func (s *Space) FiringRates(transition int, monitor *work.Monitor) ([]float64, e
 	}
 	rates := make([]float64, s.Len())
 	for state := range rates {
-		if err := m.firingRates(s.key(state), next, slots, rates[state:state+1]); err != nil {
+		if err := m.firingRates(s.key(state), slots, rates[state:state+1]); err != nil {
 			return nil, err
 		}
 	}

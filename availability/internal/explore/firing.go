@@ -17,6 +17,7 @@ type machine struct {
 	monitor  *work.Monitor
 	set      []uint64      // of rules
 	loaded   key           // the marking that tokens holds
+	next     key           // room for a successor
 	tokens   petri.Marking // only the places that expressions read
 	firings  []firing      // a stack
 	zeroRate bool          // whether a rate of 0 has disabled a timed transition
@@ -29,7 +30,13 @@ type firing struct {
 }
 
 func (p *program) machine(monitor *work.Monitor, maxVanishing int) *machine {
-	m := &machine{program: p, monitor: monitor.Quiet(), set: make([]uint64, len(p.all)), loaded: make(key, p.words), tokens: make(petri.Marking, len(p.fields))}
+	m := &work.Private[machine](1)[0]
+	*m = machine{
+		program: p, monitor: monitor.Quiet(), set: work.Private[uint64](len(p.all)), loaded: work.Private[uint64](p.words),
+		next: work.Private[uint64](p.words), tokens: work.Private[int](len(p.fields)), firings: work.Private[firing](len(p.rules))[:0],
+	}
+	const usualOutcomes = 16
+	m.outcomes, m.shares = work.Private[uint64](usualOutcomes * p.words)[:0], work.Private[float64](usualOutcomes)[:0]
 	m.maxVanishing = maxVanishing
 	return m
 }

@@ -131,14 +131,14 @@ func (s *Space) Throughputs(limit chain.Limit, transitions []int, monitor *work.
 		immediate = immediate || r.immediate && slots[i] >= 0
 	}
 	return s.gather(limit, len(transitions), monitor, func() func(key, []float64) error {
-		m, next := p.machine(monitor, math.MaxInt), make(key, p.words)
+		m := p.machine(monitor, math.MaxInt)
 		m.counting = immediate
-		return func(k key, rates []float64) error { return m.firingRates(k, next, slots, rates) }
+		return func(k key, rates []float64) error { return m.firingRates(k, slots, rates) }
 	})
 }
 
 // firingRates finds the rate at which rules fire in k, or on the way from k to the next tangible marking.
-func (m *machine) firingRates(k, next key, slots []int, rates []float64) error {
+func (m *machine) firingRates(k key, slots []int, rates []float64) error {
 	clear(rates)
 	m.firings = m.firings[:0]
 	m.filter(k)
@@ -153,7 +153,7 @@ func (m *machine) firingRates(k, next key, slots []int, rates []float64) error {
 		if !m.counting || !r.mayVanish {
 			continue
 		}
-		if err := cmp.Or(m.fire(r, k, next), m.settle(next)); err != nil {
+		if err := cmp.Or(m.fire(r, k, m.next), m.settle(m.next)); err != nil {
 			return err
 		}
 		for _, t := range m.fired {

@@ -25,6 +25,16 @@ func Array[T uint32 | uint64 | int32 | float32 | float64](n int) []T {
 	return a
 }
 
+// CacheLine is the most bytes that cores take from each other at a time.
+const CacheLine = 128
+
+// Private is make([]T, n) for a small slice that one goroutine writes often. It
+// shares no cache line with other data, which would slow down whoever reads that.
+func Private[T any](n int) []T {
+	margin := Parts(CacheLine, int(unsafe.Sizeof(*new(T))))
+	return make([]T, n+2*margin)[margin : margin+n : margin+n]
+}
+
 // MemoryLimit returns the bytes that the process may use, as far as Go's runtime has been told.
 func MemoryLimit() float64 { return float64(debug.SetMemoryLimit(-1)) }
 
