@@ -226,3 +226,17 @@ func TestResultsDoNotDependOnCores(t *testing.T) {
 		}
 	}
 }
+
+// With over two million arcs the states are renumbered after the search.
+func TestRenumberedChain(t *testing.T) {
+	u := slices.Repeat([]unit{{4, 1, 3}}, 8)
+	u[7] = unit{2, 1e-20, 2}
+	r := expect(t, independent(t, u...), map[string]float64{
+		"P(down0 == 4 && down7 == 2)": 0x1p-8 * 0.25e-40,
+		"X(repair3)":                  3,
+		"P_at(down1 == 4, 0.1)":       math.Pow(u[1].downAt(0.1), 4),
+	})
+	if r.States != 234_375 {
+		t.Errorf("%d states", r.States)
+	}
+}

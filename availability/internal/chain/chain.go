@@ -33,7 +33,16 @@ const statesPerTask = 1 << 14
 
 // New returns the chain on n states whose arcs are in blocks, in the order of
 // their states. A state that no block covers is absorbing.
-func New(n int, blocks []*Block) *Chain {
+func New(n int, blocks []*Block) *Chain { return NewRenumbered(n, blocks, nil) }
+
+// NewRenumbered is New for a chain whose state rank[i] is the state i of the blocks.
+func NewRenumbered(n int, blocks []*Block, rank []uint32) *Chain {
+	if rank == nil {
+		rank = make([]uint32, n)
+		for i := range rank {
+			rank[i] = uint32(i)
+		}
+	}
 	c := &Chain{exit: work.Array[float64](n)}
 	arcs := 0
 	for _, b := range blocks {
@@ -50,7 +59,7 @@ func New(n int, blocks []*Block) *Chain {
 	size := max(statesPerTask, work.Parts(n, runtime.GOMAXPROCS(0)))
 	work.Ranges(n, size, func(_, lo, hi int) {
 		for _, b := range blocks {
-			b.count(start[2:], lo, hi)
+			b.count(start[2:], rank, lo, hi)
 		}
 	})
 	for j := 2; j < len(start); j++ {
@@ -59,14 +68,14 @@ func New(n int, blocks []*Block) *Chain {
 	work.Ranges(n, size, func(_, lo, hi int) {
 		for i, b := range blocks {
 			if b.first >= lo && b.first < hi {
-				b.sum(c.exit[b.first:])
+				b.sum(c.exit, rank)
 			}
 			if indices != nil && b.shift != 0 {
-				b.scatterPacked(&c.in, indices[i], start[1:], lo, hi)
+				b.scatterPacked(&c.in, indices[i], start[1:], rank, lo, hi)
 			} else if indices != nil {
-				b.scatter(&c.in, indices[i], start[1:], lo, hi)
+				b.scatter(&c.in, indices[i], start[1:], rank, lo, hi)
 			} else {
-				b.scatter(&c.in, nil, start[1:], lo, hi)
+				b.scatter(&c.in, nil, start[1:], rank, lo, hi)
 			}
 		}
 	})
@@ -96,30 +105,30 @@ func (r *rows) shareRates(n int, blocks []*Block) [][]uint32 {
 
 func (b *Block) misses(lo, hi int) bool { return b.high < lo || b.low >= hi }
 
-func (b *Block) count(arcs []uint32, lo, hi int) {
+func (b *Block) count(arcs, rank []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
-	arcs, shift := arcs[lo:hi], b.shift&31
+	rank, shift := rank[lo:hi], b.shift&31
 	for _, e := range b.entries {
-		if j := uint(e>>shift) - uint(lo); j < uint(len(arcs)) {
-			arcs[j]++
+		if j := uint(e>>shift) - uint(lo); j < uint(len(rank)) {
+			arcs[rank[j]]++
 		}
 	}
 }
 
-func (b *Block) sum(exit []float64) {
+func (b *Block) sum(exit []float64, rank []uint32) {
 	for i := range b.len() {
 		sum := 0.0
 		for k := b.start[i]; k < b.start[i+1]; k++ {
 			sum += b.rate(k)
 		}
-		exit[i] = sum
+		exit[rank[b.first+i]] = sum
 	}
 }
 
 // scatter copies the arcs into the states lo to hi-1 to their rows.
-func (b *Block) scatter(in *rows, indices, cursor []uint32, lo, hi int) {
+func (b *Block) scatter(in *rows, indices, cursor, rank []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
@@ -129,9 +138,9 @@ func (b *Block) scatter(in *rows, indices, cursor []uint32, lo, hi int) {
 			if j < lo || j >= hi {
 				continue
 			}
-			at := cursor[j]
-			cursor[j]++
-			in.entries[at] = uint32(b.first+i) << in.shift
+			at := cursor[rank[j]]
+			cursor[rank[j]]++
+			in.entries[at] = rank[b.first+i] << in.shift
 			if in.shift == 0 {
 				in.rates[at] = b.rate(k)
 			} else {
@@ -142,18 +151,19 @@ func (b *Block) scatter(in *rows, indices, cursor []uint32, lo, hi int) {
 }
 
 // scatterPacked is scatter where both b and in have a table of rates.
-func (b *Block) scatterPacked(in *rows, indices, cursor []uint32, lo, hi int) {
+func (b *Block) scatterPacked(in *rows, indices, cursor, rank []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
-	cursor, entries, shift := cursor[lo:hi], in.entries, b.shift&31
+	rows, entries, shift := rank[lo:hi], in.entries, b.shift&31
 	mask := uint32(1)<<shift - 1
 	for i := range b.len() {
-		source := uint32(b.first+i) << in.shift
+		source := rank[b.first+i] << in.shift
 		for _, e := range b.entries[b.start[i]:b.start[i+1]] {
-			if j := uint(e>>shift) - uint(lo); j < uint(len(cursor)) {
-				entries[cursor[j]] = source | indices[e&mask]
-				cursor[j]++
+			if j := uint(e>>shift) - uint(lo); j < uint(len(rows)) {
+				at := &cursor[rows[j]]
+				entries[*at] = source | indices[e&mask]
+				*at++
 			}
 		}
 	}

@@ -50,7 +50,14 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 	if c.record != nil && !s.zeroRate {
 		space.Record = &Record{arcs: *c.record, space: *space}
 	}
-	tableBytes := 6 * len(s.table.slots)
+	var rank []uint32
+	if s.arcs > maxRecordedArcs { // whether or not a record was asked for, so that it changes no result
+		rank = s.table.sortLevels()
+		for i, m := range space.Start {
+			space.Start[i].State = int(rank[m.State])
+		}
+	}
+	tableBytes := 4 * len(s.table.slots)
 	s.table = nil
 	work.Dropped(tableBytes)
 	blocks, blockBytes := make([]*chain.Block, len(c.blocks)), 0
@@ -58,7 +65,7 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 		blocks[i], blockBytes = *slot, blockBytes+(*slot).Bytes()
 	}
 	c.blocks = nil
-	space.Chain = chain.New(n, blocks)
+	space.Chain = chain.NewRenumbered(n, blocks, rank)
 	work.Dropped(blockBytes)
 	return space, o.Monitor.Err()
 }
