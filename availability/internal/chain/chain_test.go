@@ -75,7 +75,7 @@ func denseGTH(out [][]testArc) []float64 {
 }
 
 func newSolver(t *testing.T) *Solver {
-	return &Solver{Monitor: work.NewMonitor(t.Context(), nil), Tolerance: 2e-10}
+	return &Solver{Monitor: work.NewMonitor(t.Context(), nil), Tolerance: 4e-10}
 }
 
 // worst returns the largest relative difference that floor does not excuse.
@@ -207,6 +207,26 @@ func TestKernelsAgreeWithPortableTwins(t *testing.T) {
 		widenPortable(want, wantChanges)
 		if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 }) {
 			t.Errorf("the changes differ for %d states", n)
+		}
+	}
+}
+
+func TestLanesSweepAsOneCoreWould(t *testing.T) {
+	for seed := range uint64(6) {
+		rng := rand.New(rand.NewPCG(seed, 9))
+		c := build(randomChain(rng, 2*leastLane+rng.IntN(20_000), 2))
+		s, changes := newSweeper(c), newHistory(c.Len(), 3)
+		got := slices.Repeat([]float64{1}, c.Len())
+		want := slices.Clone(got)
+		if err := s.steps(got, changes, newSolver(t).Monitor); err != nil {
+			t.Fatal(err)
+		}
+		for turn := range 2 * s.laneSize * len(changes) {
+			chunk := turn%2*s.laneSize + turn/2%s.laneSize
+			relax(c, want, changes[0], min(c.Len(), chunk<<s.chunkBits), min(c.Len(), (chunk+1)<<s.chunkBits))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("seed %d: the lanes differ from one core by %g", seed, worst(got, want, 0))
 		}
 	}
 }

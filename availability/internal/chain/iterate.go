@@ -41,9 +41,9 @@ const (
 	noise = 4 * Roundoff
 	// imbalanceNoise is the rounding error of the inflow of a state with many arcs.
 	imbalanceNoise = 1e-13
-	// narrowest is the bottleneck below which a blind stepper's result is refused.
-	// A wider one holds back the iteration by a factor that its estimate can see.
-	narrowest = 1e-3
+	// A blind stepper's result is refused behind a bottleneck below narrowest. One
+	// above widest is the ordinary share of one arc among several.
+	narrowest, widest = 1e-3, 0.02
 )
 
 // run improves x until its error is within the tolerance, or returns errSlow.
@@ -61,7 +61,13 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 		}
 		if estimate := it.estimate(); estimate <= it.Tolerance {
 			normalise(x)
-			return it.accept(x, estimate)
+			if sound, final := it.examine(x, j.residual, estimate); sound {
+				it.used(it.method)
+				return Accuracy{estimate, it.floor()}, nil
+			} else if final {
+				break
+			}
+			continue
 		}
 		if total < 0.5 || total > 2 {
 			normalise(x)
@@ -70,19 +76,23 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 	return Accuracy{}, errSlow
 }
 
-// accept checks that no part of the chain was beyond the iteration's reach.
-func (it *iteration) accept(x []float64, estimate float64) (Accuracy, error) {
-	share := 0.0 // even the multilevel method cannot see across states that underflow
-	if it.blind {
-		share = narrowest
+// examine checks that no part of the chain was beyond the iteration's sight. If
+// some was, it says whether that is final, or a smaller residual may yet do.
+func (it *iteration) examine(x []float64, residual, estimate float64) (sound, final bool) {
+	if !it.blind {
+		// Even the multilevel method cannot see across states that underflow.
+		return !it.chain.hasBottleneck(x, 0) && it.chain.imbalance(x) <= 2*estimate+imbalanceNoise, true
 	}
-	if it.chain.hasBottleneck(x, share) || !it.blind && it.chain.imbalance(x) > 2*estimate+imbalanceNoise {
-		return Accuracy{}, errSlow
-	}
-	it.used(it.method)
-	// The flow that leastProbability adds in the fastest state may pile up in the slowest.
-	floor := max(negligible, leastProbability*slices.Max(it.chain.exit)/slices.Min(it.chain.exit))
-	return Accuracy{Relative: estimate, Floor: float64(len(x)) * floor}, nil
+	// Behind a bottleneck the error can be the residual over its share.
+	share := min(max(residual/it.Tolerance, narrowest), widest)
+	return !it.chain.hasBottleneck(x, share), share == narrowest
+}
+
+// floor returns the error from underflow. The flow that leastProbability adds in
+// the fastest state may pile up in the slowest.
+func (it *iteration) floor() float64 {
+	exit := it.chain.exit
+	return float64(len(exit)) * max(negligible, leastProbability*slices.Max(exit)/slices.Min(exit))
 }
 
 // imbalance returns the largest relative gap between the flows into a state and out of it.
