@@ -33,10 +33,13 @@ const statesPerTask = 1 << 14
 
 // New returns the chain on n states whose arcs are in blocks, in the order of
 // their states. A state that no block covers is absorbing.
-func New(n int, blocks []*Block) *Chain { return NewRenumbered(n, blocks, nil) }
+func New(n int, blocks []*Block) *Chain {
+	return NewRenumbered(n, blocks, nil, func() error { return nil })
+}
 
 // NewRenumbered is New for a chain whose state rank[i] is the state i of the blocks.
-func NewRenumbered(n int, blocks []*Block, rank []uint32) *Chain {
+// It stops early, with a chain that is of no use, once cancelled returns an error.
+func NewRenumbered(n int, blocks []*Block, rank []uint32, cancelled func() error) *Chain {
 	if rank == nil {
 		rank = make([]uint32, n)
 		for i := range rank {
@@ -59,6 +62,9 @@ func NewRenumbered(n int, blocks []*Block, rank []uint32) *Chain {
 	size := max(statesPerTask, work.Parts(n, runtime.GOMAXPROCS(0)))
 	work.Ranges(n, size, func(_, lo, hi int) {
 		for _, b := range blocks {
+			if cancelled() != nil {
+				return
+			}
 			b.count(start[2:], rank, lo, hi)
 		}
 	})
@@ -67,6 +73,9 @@ func NewRenumbered(n int, blocks []*Block, rank []uint32) *Chain {
 	}
 	work.Ranges(n, size, func(_, lo, hi int) {
 		for i, b := range blocks {
+			if cancelled() != nil {
+				return
+			}
 			if b.first >= lo && b.first < hi {
 				b.sum(c.exit, rank)
 			}

@@ -65,9 +65,12 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 		blocks[i], blockBytes = *slot, blockBytes+(*slot).Bytes()
 	}
 	c.blocks = nil
-	space.Chain = chain.NewRenumbered(n, blocks, rank)
+	space.Chain = chain.NewRenumbered(n, blocks, rank, o.Monitor.Err)
+	if err := o.Monitor.Err(); err != nil {
+		return nil, err
+	}
 	work.Dropped(blockBytes)
-	return space, o.Monitor.Err()
+	return space, nil
 }
 
 // A collector turns batches into blocks.
