@@ -11,7 +11,7 @@ import (
 const (
 	// fewArcs is the size up to which an ordering is worth a try whatever the chain's shape.
 	fewArcs = 100_000
-	// thinChain is the breadth up to which that holds whatever its size.
+	// thinChain is the mean number of states in a level up to which that holds whatever its size.
 	thinChain = 200
 	// mostOrderedArcs keeps the memory of an ordering within a few gigabytes.
 	mostOrderedArcs = 40_000_000
@@ -37,7 +37,7 @@ func (s *Solver) stationary(c *Chain) ([]float64, Accuracy, error) {
 // eliminateIfCheap allows a twentieth of a second, and beyond that about what an iteration would cost.
 func (s *Solver) eliminateIfCheap(c *Chain) ([]float64, Accuracy, error) {
 	const always, perArc = 5e8, 3000
-	if c.Arcs() > fewArcs && !c.thin() {
+	if c.Arcs() > fewArcs && c.Len() > thinChain*c.levels() {
 		return nil, Accuracy{}, errOverBudget
 	}
 	return s.eliminate(c, budget{always + perArc*float64(c.Arcs()), largestBudget.numbers})
@@ -47,13 +47,12 @@ func (s *Solver) eliminateAtAnyCost(c *Chain) ([]float64, Accuracy, error) {
 	return s.eliminate(c, largestBudget)
 }
 
-// thin reports whether the states, numbered by a breadth-first search, lie in levels of at most thinChain on average.
-func (c *Chain) thin() bool {
-	levels := 0
+// levels returns the depth of the breadth-first search that numbered the states.
+func (c *Chain) levels() (levels int) {
 	for j := c.Len() - 1; j > 0; levels++ {
 		j = min(j-1, c.in.column(c.in.start[j]))
 	}
-	return c.Len() <= thinChain*levels
+	return levels
 }
 
 func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) {
@@ -74,25 +73,27 @@ func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) 
 func (s *Solver) sweeps(c *Chain) ([]float64, Accuracy, error) {
 	// The first guess spreads mass outward from the first state, which gives
 	// the far tail of an availability model about its right order of magnitude.
-	const steps = 10
+	const steps, mostRounds, leastPatience, mostPatience = 10, 100, 14, 50
 	x, history := work.Array[float64](c.Len()), newHistory(c.Len(), steps)
 	x[0] = 1
 	relax(c, x, history[0], 1, len(x))
 	normalise(x)
-	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), history: history, mostRounds: 80, patience: 14, blind: true}
+	// An error may have to travel back a level a sweep, and shows no pace until it has.
+	patience := min(max(c.levels()/steps, leastPatience), mostPatience)
+	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), history: history, mostRounds: mostRounds, patience: patience, blind: true}
 	accuracy, err := it.run(x)
 	return x, accuracy, err
 }
 
 func (s *Solver) multilevel(c *Chain) ([]float64, Accuracy, error) {
-	const cycles = 6
+	const cycles, mostRounds, patience = 6, 200, 40
 	const perState, perArc = 200, 80 // bytes
 	if perState*float64(c.Len())+perArc*float64(c.Arcs()) > work.MemoryLimit() {
 		return nil, Accuracy{}, errOverBudget
 	}
 	x := slices.Repeat([]float64{1 / float64(c.Len())}, c.Len())
 	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, scratch: newHistory(c.Len(), 1)}
-	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, history: newHistory(c.Len(), cycles), mostRounds: 200, patience: 40}
+	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, history: newHistory(c.Len(), cycles), mostRounds: mostRounds, patience: patience}
 	accuracy, err := it.run(x)
 	if errors.Is(err, errSeparated) {
 		err = errSlow // that was a chain of groups, under a poor guess
