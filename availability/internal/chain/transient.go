@@ -85,5 +85,5 @@ func totalsOver(x []float64, sets [][]bool) []float64 {
 
 // relativeTo returns the error as a share of a probability, or of the least that has digits.
 func relativeTo(err, probability float64) float64 {
-	return math.Abs(err) / max(math.Abs(probability), transientFloor/Roundoff)
+	return math.Abs(err) / max(math.Abs(probability), transientFloor/leapTolerance)
 }
