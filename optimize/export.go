@@ -2,12 +2,14 @@ package optimize
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/quorate/quorate/internal/lp"
+	"github.com/quorate/quorate/petri"
 )
 
 // WriteLP writes the integer program of p in CPLEX LP format, with a binary for
@@ -57,7 +59,14 @@ func WriteLP(ctx context.Context, w io.Writer, p *Problem, o Options) error {
 func (s *search) realGroups(ctx context.Context, g goal, planned *pick) ([]group, error) {
 	var groups []group
 	for i, t := range s.tiers {
-		m, err := s.menu(ctx, t, g)
+		// The search stops at options whose risk is negligible. The program goes on
+		// to all that are more available, unless they are too many.
+		whole := g
+		whole.negligible = everyRisk
+		m, err := s.menu(ctx, t, whole)
+		if errors.Is(err, petri.ErrLimit) {
+			m, err = s.menu(ctx, t, g)
+		}
 		if err != nil {
 			return nil, err
 		}

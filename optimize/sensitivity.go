@@ -90,7 +90,7 @@ func (a *analysis) adopt(d *Design) bool {
 			server.Name, server.Curve, server.Failures = "", nil, Failures{Unavailability: c.q}
 		}
 		c.server, p.Tiers[i].Servers = 0, []Server{server}
-		a.options = append(a.options, &option{choice: c})
+		a.options = append(a.options, &option{choice: c, tier: newTier(&p, i)})
 	}
 	for _, u := range d.Speedups {
 		a.saved = append(a.saved, u.Saved)
@@ -166,13 +166,20 @@ func (a *analysis) standing(ctx context.Context, p *Problem) (standing, error) {
 	s := *a.search
 	s.problem, s.zones = p, newZoneStates(p.Zones)
 	options, all := slices.Clone(a.options), make(risk, kinds*s.zones.len())
+	writes := map[float64]float64{} // by share of reads, which most tiers have in common
 	var err error
 	for i, o := range options {
-		t := &p.Tiers[i]
-		if o.risk == nil || p.Zones != a.problem.Zones || *cmp.Or(t.Reads, &p.Reads) != o.tier.reads || t.Servers[0].Failures != o.tier.Servers[0].Failures {
-			c := o.choice
-			c.q = t.Servers[0].down()
-			if options[i], err = s.evaluate(ctx, newTier(p, i), c); err != nil {
+		given := &p.Tiers[i]
+		reads := *cmp.Or(given.Reads, &p.Reads)
+		if o.risk == nil || p.Zones != a.problem.Zones || reads != o.tier.reads || given.Servers[0].Failures != o.tier.Servers[0].Failures {
+			t, c := *o.tier, o.choice
+			if t.Tier, c.q = given, given.Servers[0].down(); reads != t.reads {
+				if _, ok := writes[reads]; !ok {
+					writes[reads] = complement(reads)
+				}
+				t.reads, t.writes = reads, writes[reads]
+			}
+			if options[i], err = s.evaluate(ctx, &t, c); err != nil {
 				return standing{}, err
 			}
 		}

@@ -55,7 +55,7 @@ func newTier(p *Problem, index int) *tier {
 	if t.Reads != nil {
 		t.reads = *t.Reads
 	}
-	t.writes, _ = petri.Const(t.reads).Complement().Constant()
+	t.writes = complement(t.reads)
 	t.count = t.Count.span(1, defaultMaxCount)
 	t.shards = t.Shards.span(1, 1)
 	t.needed = t.Needed.span(1, availability.MaxServers)
@@ -63,6 +63,12 @@ func newTier(p *Problem, index int) *tier {
 	t.arbiter = t.Arbiters.span(0, 0)
 	t.witness = t.Witnesses.span(0, 0)
 	return t
+}
+
+// complement returns 1 - share for the decimal that share stands for.
+func complement(share float64) float64 {
+	rest, _ := petri.Const(share).Complement().Constant()
+	return rest
 }
 
 // inNet reports whether the tier's choice changes the workload's net.
