@@ -288,7 +288,7 @@ func (p *parser) throughput() Expr {
 	if !ok && p.scope.Transitions != nil {
 		p.fail(fmt.Errorf("unknown transition %q in X%s", clip(name), suggest(name, maps.Keys(p.scope.Transitions))))
 	} else if !ok {
-		p.fail(errors.New("X can only be used in a measure of a net"))
+		p.fail(errors.New("the term X can only be used in a measure of a net"))
 	}
 	p.advance()
 	p.expect(")")

@@ -45,7 +45,7 @@ func (n *Net) Scope() Scope {
 func (s Scope) Parse(text string) (Expr, error) {
 	e, err := s.parse(text)
 	if err == nil && e.n.hasTerms {
-		return Expr{}, errors.New("P, E, X, P_at, P_by and mtt can only be used in a measure")
+		return Expr{}, errors.New("the terms P, E, X, P_at, P_by and mtt can only be used in a measure")
 	}
 	return e, err
 }
