@@ -67,6 +67,11 @@ type pick struct {
 	totals  [kinds]float64
 }
 
+// unsolved reports whether the pick rests on a net that is not solved yet.
+func (p *pick) unsolved() bool {
+	return slices.ContainsFunc(p.options, func(o *option) bool { return o.unsolved })
+}
+
 // An outcome is the cheapest pick found, or nil, and a proven floor under the cost of all.
 type outcome struct {
 	best  *pick
@@ -190,7 +195,7 @@ func (s *search) cheapest(ctx context.Context, g goal) (out outcome, err error) 
 // confirm reports whether a winner stands once its nets are solved and, if the
 // goal asks for it, its throughput is verified.
 func (s *search) confirm(ctx context.Context, winner *pick, menus []*menu, g goal, round int) (bool, error) {
-	if slices.ContainsFunc(winner.options, func(o *option) bool { return o.unsolved }) {
+	if winner.unsolved() {
 		return false, s.solveNets(ctx, winner, menus, g, round)
 	}
 	if g.verify {
@@ -204,7 +209,7 @@ func (s *search) salvage(ctx context.Context, out outcome, found *pick, menus []
 	if out.best != nil || g.verify || ctx.Err() == nil {
 		return out
 	}
-	if found == nil || slices.ContainsFunc(found.options, func(o *option) bool { return o.unsolved }) {
+	if found == nil || found.unsolved() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), grace)
 		defer cancel()
 		g.any = true

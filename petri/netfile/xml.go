@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -51,7 +52,11 @@ func Recognize(data []byte) bool {
 	return bytes.HasPrefix(bytes.TrimSpace(toUTF8(data[:min(len(data), enough)])), []byte("<"))
 }
 
-var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w-]+)`)
+// declaredEncoding is compiled on first use: its counted repeat is slow to
+// build, and only a file that is not UTF-8 needs it.
+var declaredEncoding = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\s*<\?xml[^>]{0,200}encoding\s*=\s*["']([\w-]+)`)
+})
 
 // toUTF8 decodes data. Its bytes count for more than its declaration, which
 // editors leave as it was when they save in another encoding.
@@ -68,7 +73,7 @@ func toUTF8(data []byte) []byte {
 	case utf8.Valid(data):
 		return data
 	default:
-		if match := declaredEncoding.FindSubmatch(data); match != nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+		if match := declaredEncoding().FindSubmatch(data); match != nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
 			if named, err := htmlindex.Get(string(match[1])); err == nil {
 				decoder = named.NewDecoder()
 			}
