@@ -7,7 +7,7 @@ import "math"
 func (e Expr) Compile() func(Marking) float64 {
 	op, args := e.Op(), e.Args()
 	switch {
-	case op == OpNone || op.isTerm():
+	case op == OpNone || op == OpDeadlock || op.isTerm():
 		return func(Marking) float64 { return math.NaN() }
 	case op == OpConst:
 		v := e.n.value

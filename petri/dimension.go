@@ -122,8 +122,10 @@ func unitOf(op Op, args []Expr) unit {
 		return unit{tag: Share}
 	case OpMTT:
 		return unit{power: 1}
-	case OpNeg, OpAbs, OpE:
+	case OpNeg, OpAbs, OpE, OpEAt:
 		return a
+	case OpEOver:
+		return unit{power: a.power + 1, data: a.data, loose: a.loose}
 	case OpFloor, OpCeil:
 		return unit{power: a.power, data: a.data, loose: loose}
 	case OpMul:

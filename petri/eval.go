@@ -21,7 +21,7 @@ func (e Expr) eval(leaf func(*node) float64) float64 {
 		return math.NaN()
 	case n.op == OpConst:
 		return n.value
-	case n.op == OpTokens || n.op.isTerm():
+	case n.op == OpTokens || n.op == OpDeadlock || n.op.isTerm():
 		return leaf(n)
 	}
 	a := n.args[0].eval(leaf)

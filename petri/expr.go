@@ -45,6 +45,13 @@ const (
 	OpPAt // probability of a condition at a time
 	OpPBy // probability that a condition has held by a time
 	OpMTT // mean time until a condition first holds
+	// OpEAt is the mean of an expression at a time.
+	OpEAt
+	// OpEOver is the mean of the integral of an expression from 0 to a time.
+	OpEOver
+	// OpDeadlock is the condition, within a measure, that nothing can fire. It has no
+	// operands, and only a net gives it a value: Eval and Compile give NaN.
+	OpDeadlock
 )
 
 // arity returns how many arguments Apply takes with op, or -1.
@@ -52,15 +59,17 @@ func (op Op) arity() int {
 	switch {
 	case op >= OpNeg && op <= OpSqrt, op == OpP, op == OpE, op == OpMTT:
 		return 1
-	case op >= OpAdd && op <= OpOr, op == OpPAt, op == OpPBy:
+	case op >= OpAdd && op <= OpOr, op == OpPAt, op == OpPBy, op == OpEAt, op == OpEOver:
 		return 2
+	case op == OpDeadlock:
+		return 0
 	case op == OpIf:
 		return 3
 	}
 	return -1
 }
 
-func (op Op) isTerm() bool       { return op >= OpP }
+func (op Op) isTerm() bool       { return op >= OpP && op <= OpEOver }
 func (op Op) isComparison() bool { return op >= OpEq && op <= OpGe }
 
 // An Expr is an immutable expression on a marking, or a measure. The zero Expr
@@ -101,6 +110,9 @@ func Throughput(transition int) Expr {
 func Apply(op Op, args ...Expr) Expr {
 	if op.arity() != len(args) || slices.ContainsFunc(args, Expr.IsZero) {
 		return Const(math.NaN())
+	}
+	if op == OpDeadlock {
+		return Expr{&node{op: op, size: 1, hasTokens: true}}
 	}
 	if e, ok := simplify(op, args); ok {
 		return e
@@ -193,6 +205,14 @@ func (e Expr) Places() []int {
 	})
 	slices.Sort(places)
 	return slices.Compact(places)
+}
+
+func (e Expr) usesDeadlock() (found bool) {
+	e.walk(func(e Expr) bool {
+		found = found || e.Op() == OpDeadlock
+		return !found
+	})
+	return found
 }
 
 // walk visits e, and its operands wherever visit returns true.

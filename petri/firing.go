@@ -12,7 +12,7 @@ import (
 type Firing struct {
 	Transition int
 	// Rate is the rate of all busy servers together, or the weight if the
-	// transition is immediate. It is positive.
+	// transition is immediate, or 1 over the mean of its Delay. It is positive.
 	Rate float64
 }
 
@@ -63,6 +63,8 @@ func (n *Net) rate(t *Transition, m Marking) (float64, error) {
 	}
 	what, rate := "weight", 1.0
 	switch {
+	case t.Delay != nil:
+		what, rate = "rate", 1/t.Delay.Mean()
 	case !t.Immediate():
 		if t.Servers != InfiniteServers {
 			degree = min(degree, max(t.Servers, 1))

@@ -55,6 +55,8 @@ func (f *formatter) write(e Expr, least int) {
 		f.WriteString(formatNumber(e.n.value))
 	case op == OpTokens:
 		f.WriteString(quoteName(f.net.Places[e.n.index].Name))
+	case op == OpDeadlock:
+		f.WriteString(deadlockName)
 	case op == OpX:
 		f.WriteString("X(" + quoteName(f.net.Transitions[e.n.index].Name) + ")")
 	case op == OpNeg || op == OpNot:

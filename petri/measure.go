@@ -16,10 +16,10 @@ type Measure struct {
 // A Term is a part of a measure that takes a solver or a simulator to compute.
 // For OpPBy and OpMTT, a marking that is left at once counts as well.
 type Term struct {
-	Op         Op      // OpP, OpE, OpX, OpPAt, OpPBy or OpMTT
-	Arg        Expr    // the condition, or the expression of an OpE
+	Op         Op      // OpP, OpE, OpX, OpPAt, OpPBy, OpMTT, OpEAt or OpEOver
+	Arg        Expr    // the condition, or the expression of an OpE, OpEAt or OpEOver
 	Transition int     // of an OpX
-	Time       float64 // of an OpPAt or OpPBy
+	Time       float64 // of an OpPAt, OpPBy, OpEAt or OpEOver
 }
 
 // Terms returns the terms of a measure, from left to right.
@@ -66,6 +66,9 @@ func (e Expr) eachTerm(visit func(*node)) {
 func checkMeasure(e Expr) (err error) {
 	if e.IsZero() {
 		return errors.New("the measure is empty")
+	}
+	if e.DependsOnMarking() && len(e.Places()) == 0 {
+		return errors.New("deadlock is a condition: write P(deadlock), P_by(deadlock, t) or mtt(deadlock)")
 	}
 	if e.DependsOnMarking() {
 		return errors.New("a place has no single value over time: write E(place) for its mean, or P(condition)")

@@ -53,9 +53,11 @@ type Transition struct {
 	Name string
 	// A place appears at most once in each list.
 	In, Out, Inhibit []Arc
-	// Rate is that of one server's exponential delay. The zero Expr makes the
-	// transition immediate.
+	// Rate is that of one server's exponential delay. With neither a Rate nor a
+	// Delay, the transition is immediate.
 	Rate Expr
+	// Delay, in place of a Rate, is a fixed or drawn time. It has one server.
+	Delay *Delay
 	// Weight is an immediate transition's share among those that may fire.
 	// The zero Expr means 1.
 	Weight Expr
@@ -69,7 +71,7 @@ type Transition struct {
 }
 
 // Immediate reports whether t fires in no time.
-func (t *Transition) Immediate() bool { return t.Rate.IsZero() }
+func (t *Transition) Immediate() bool { return t.Rate.IsZero() && t.Delay == nil }
 
 // Initial returns the initial marking.
 func (n *Net) Initial() Marking {
@@ -101,6 +103,9 @@ func (n *Net) Clone() *Net {
 	for i := range c.Transitions {
 		t := &c.Transitions[i]
 		t.In, t.Out, t.Inhibit = slices.Clone(t.In), slices.Clone(t.Out), slices.Clone(t.Inhibit)
+		if t.Delay != nil {
+			t.Delay = new(*t.Delay)
+		}
 	}
 	return c
 }

@@ -47,7 +47,7 @@ var operators = map[string]operator{
 
 var functionNames = map[Op]string{
 	OpFloor: "floor", OpCeil: "ceil", OpAbs: "abs", OpExp: "exp", OpLog: "log", OpSqrt: "sqrt", OpMin: "min", OpMax: "max",
-	OpP: "P", OpE: "E", OpX: "X", OpPAt: "P_at", OpPBy: "P_by", OpMTT: "mtt",
+	OpP: "P", OpE: "E", OpX: "X", OpPAt: "P_at", OpPBy: "P_by", OpMTT: "mtt", OpEAt: "E_at", OpEOver: "E_over",
 }
 
 // A parser reads one expression by precedence climbing. After the first error

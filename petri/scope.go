@@ -54,13 +54,18 @@ func (s Scope) Parse(text string) (Expr, error) {
 		e = monthly
 	}
 	if e.n.hasTerms {
-		return Expr{}, errors.New("the terms P, E, X, P_at, P_by and mtt can only be used in a measure")
+		return Expr{}, errors.New("the terms P, E, X, P_at, P_by, E_at, E_over and mtt can only be used in a measure")
+	}
+	if e.usesDeadlock() {
+		return Expr{}, errDeadlockOutsideMeasure
 	}
 	return e, nil
 }
 
 // ParseMeasure reads an expression over P(condition), E(expression),
-// X(transition), P_at(condition, t), P_by(condition, t) and mtt(condition).
+// X(transition), P_at(condition, t), P_by(condition, t), E_at(expression, t),
+// E_over(expression, t) and mtt(condition). In these, deadlock is the condition
+// that nothing can fire, unless a place or a parameter has that name.
 func (s Scope) ParseMeasure(text string) (Expr, error) {
 	e, err := s.parse(text)
 	if err == nil {
@@ -82,6 +87,10 @@ func (s Scope) ParseFunc(text, variable string) (func(float64) float64, error) {
 	return func(x float64) float64 { return e.eval(func(*node) float64 { return x }) }, nil
 }
 
+const deadlockName = "deadlock"
+
+var errDeadlockOutsideMeasure = errors.New("deadlock can only be used in a measure, as in P(deadlock)")
+
 var namedConstants = map[string]float64{"true": 1, "false": 0, "inf": math.Inf(1)}
 
 // declared returns the place or parameter of that name.
@@ -100,6 +109,9 @@ func (s Scope) declared(name string) (Expr, bool) {
 func (s Scope) resolve(name string, endsRate bool) (Expr, error) {
 	if e, ok := s.declared(name); ok {
 		return e, nil
+	}
+	if name == deadlockName && s.Transitions != nil {
+		return Apply(OpDeadlock), nil
 	}
 	if d, ok := bareUnit(name, endsRate); ok {
 		return exactConst(inUnits(d, s.TimeUnit)).withUnit(unit{power: 1}), nil

@@ -71,6 +71,21 @@ func (v *validator) checkTransition(t *Transition) {
 	if t.Servers < InfiniteServers {
 		v.fail("servers", "%d servers: write a positive number", t.Servers)
 	}
+	if t.Delay != nil {
+		v.checkDelay(t)
+	}
+}
+
+func (v *validator) checkDelay(t *Transition) {
+	if err := t.Delay.check(); err != nil {
+		v.fail("delay", "%v", err)
+	}
+	if !t.Rate.IsZero() {
+		v.fail("delay", "the transition has a rate and a delay: keep one")
+	}
+	if t.Servers > 1 || t.Servers == InfiniteServers {
+		v.fail("servers", "a transition with a delay has one server: leave servers out, or write a transition for each")
+	}
 }
 
 func (v *validator) checkArcs(key string, arcs []Arc) {
@@ -102,6 +117,8 @@ func (v *validator) checkRate(key string, e Expr) {
 func (v *validator) checkOnMarking(key string, e Expr) {
 	if !e.IsZero() && e.n.hasTerms {
 		v.fail(key, "a measure such as P or X cannot be used here")
+	} else if e.usesDeadlock() {
+		v.fail(key, "%v", errDeadlockOutsideMeasure)
 	}
 	v.checkIndices(key, e)
 }

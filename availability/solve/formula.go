@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/availability/internal/explore"
 	"github.com/quorate/quorate/petri"
 )
@@ -30,7 +31,8 @@ var (
 // A term is one figure that the chain gives.
 type term struct {
 	termKey
-	arg petri.Expr
+	arg     petri.Expr
+	written petri.Expr // arg, before deadlock was spelt out
 
 	// Its value is off by at most rounding + floor. The floor stands for underflow.
 	value, rounding, floor float64
@@ -106,7 +108,7 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 func (j *job) ask(k kind, t petri.Term) petri.Expr {
 	key := termKey{k, explore.ExprShape(t.Arg), t.Transition, t.Time}
 	if _, ok := j.known[key]; !ok {
-		j.known[key], j.terms = len(j.terms), append(j.terms, &term{termKey: key, arg: t.Arg, due: true})
+		j.known[key], j.terms = len(j.terms), append(j.terms, &term{termKey: key, arg: enabling.Bind(j.net, t.Arg), written: t.Arg, due: true})
 	}
 	return petri.Throughput(j.known[key])
 }
