@@ -13,7 +13,7 @@ var (
 		"params", "places", "transitions", "measures", "workload", "faults", "targets", "servers", "tiers", "speedups", "zones",
 		"dependencies", "regions", "catalogue",
 	})
-	transitionKeys = []string{"in", "out", "inhibit", "mean", "rate", "servers", "weight", "priority", "guard"}
+	transitionKeys = []string{"in", "out", "inhibit", "mean", "rate", "delay", "servers", "weight", "priority", "guard"}
 	workloadKeys   = []string{"reads", "reference"}
 	faultKeys      = []string{
 		"transition", "probability", "detection", "detect_time", "error_handling", "return_to",

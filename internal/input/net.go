@@ -80,20 +80,24 @@ func (r *netReader) transition(t *petri.Transition, s section) {
 	}
 	t.In, t.Out, t.Inhibit = r.arcs(s.get("in")), r.arcs(s.get("out")), r.arcs(s.get("inhibit"))
 	t.Guard = r.expression(s.get("guard"), r.marking, petri.Plain)
-	if timing := s.first("mean", "rate"); timing != nil {
+	timing := s.first("delay", "mean", "rate")
+	switch {
+	case timing == nil:
+		t.Weight, t.Priority = r.intensity(s.get("weight"), petri.Plain), 1
+		if !s.damaged {
+			r.idle(s.get("servers"), "1", "with no mean, rate or delay the transition is immediate, and has no servers")
+		}
+	case s.has("delay"):
+		r.delayed(t, s)
+	default:
 		t.Rate, t.Servers = r.rate(s), r.defaultServers
 		if s.has("servers") {
 			t.Servers = r.serverCount(s.get("servers"))
 		}
 		r.idle(s.get("weight"), "1", "only an immediate transition has a weight; scale the rate, or remove "+timing.Key)
-		if r.net.Untimed {
-			r.fail(timing, "the file says untimed = true: remove one or the other")
-		}
-	} else {
-		t.Weight, t.Priority = r.intensity(s.get("weight"), petri.Plain), 1
-		if !s.damaged {
-			r.idle(s.get("servers"), "1", "with neither mean nor rate the transition is immediate, and has no servers")
-		}
+	}
+	if timing != nil && r.net.Untimed {
+		r.fail(timing, "the file says untimed = true: remove one or the other")
 	}
 	if s.has("priority") {
 		t.Priority = r.whole(s.get("priority"), -math.MaxInt32)
@@ -130,7 +134,7 @@ func (r *netReader) intensity(v *value, want petri.Dimension) petri.Expr {
 	case x < 0:
 		r.failOutside(v, "%s is negative: write 0 or more", written(v))
 	case math.IsInf(x, 0):
-		r.failValue(v, "this is infinite: write a finite value; a transition with neither mean nor rate fires at once")
+		r.failValue(v, "this is infinite: write a finite value; a transition with no mean, rate or delay fires at once")
 	}
 	return e
 }

@@ -62,6 +62,7 @@ func transitionTable(net *petri.Net, t *petri.Transition) document.Inline {
 	add("out", arcsValue(net, t.Out))
 	add("inhibit", arcsValue(net, t.Inhibit))
 	add("rate", expressionValue(net, t.Rate))
+	add("delay", delayValue(t.Delay))
 	usualPriority := 0
 	switch {
 	case t.Immediate():
@@ -114,4 +115,18 @@ func expressionValue(net *petri.Net, e petri.Expr) any {
 	default:
 		return x
 	}
+}
+
+// delayValue returns d as a time or as the table of its law, or nil if there is none.
+func delayValue(d *petri.Delay) any {
+	number := func(x float64) any { return expressionValue(nil, petri.Const(x)) }
+	switch {
+	case d == nil:
+		return nil
+	case d.Law == petri.Fixed:
+		return number(d.Time)
+	case d.Law == petri.Uniform:
+		return document.Inline{{Key: lawKeys[d.Law], Value: []any{number(d.Min), number(d.Max)}}}
+	}
+	return document.Inline{{Key: lawKeys[d.Law], Value: number(d.Shape)}, {Key: "mean", Value: number(d.Time)}}
 }
