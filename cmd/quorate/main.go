@@ -9,12 +9,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/quorate/quorate/internal/lp"
 	"github.com/quorate/quorate/internal/suggest"
 	"github.com/quorate/quorate/petri"
 )
@@ -51,6 +49,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	root.SetOut(a.stdout)
 	root.SetErr(stderr)
+	root.AddCommand(manCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		// Only a command that runs has its arguments checked.
@@ -107,7 +106,9 @@ Exit status: 0 done; 1 no design meets the targets, or the one checked misses th
 func unknownCommand(root *cobra.Command, name string) error {
 	var known []string
 	for _, cmd := range root.Commands() {
-		known = append(known, cmd.Name())
+		if !cmd.Hidden {
+			known = append(known, cmd.Name())
+		}
 	}
 	if _, err := os.Stat(name); err == nil {
 		return fmt.Errorf("a command comes before the file, as in quorate plan %s", name)
@@ -116,13 +117,3 @@ func unknownCommand(root *cobra.Command, name string) error {
 }
 
 func init() { cobra.EnableCommandSorting = false }
-
-// version names the build and its default LP back end.
-func version() string {
-	name := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		name = info.Main.Version
-	}
-	backend, _ := lp.Resolve("") // there always is a default
-	return name + " (LP back end: " + backend + ")"
-}
