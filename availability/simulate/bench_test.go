@@ -11,7 +11,7 @@ import (
 // TimeFirings times single firings on one core, with the measures kept up.
 // The external benchmarks use it too.
 func TimeFirings(b *testing.B, net *petri.Net, measures []petri.Measure) {
-	s := &simulation{program: compile(net), initial: net.Initial(), measures: measures}
+	s := &simulation{program: compile(net), initial: state{marking: net.Initial()}, measures: measures}
 	if err := s.plan(); err != nil {
 		b.Fatal(err)
 	}

@@ -169,6 +169,7 @@ type term struct {
 	value      func(petri.Marking) float64 // of its argument; 0 or 1 for a condition
 	places     []int
 	experiment *experiment // nil if the value is certain
+	certain    bool
 
 	sample          sample
 	mean, low, high float64
@@ -179,12 +180,35 @@ type term struct {
 	trend           trend
 }
 
+func (t *term) longRun() bool { return t.Op == petri.OpP || t.Op == petri.OpE || t.Op == petri.OpX }
+
+// isMean reports whether t's argument is a number, and not a condition.
+func (t *term) isMean() bool {
+	return t.Op == petri.OpE || t.Op == petri.OpEAt || t.Op == petri.OpEOver
+}
+
+// passage reports whether a run of t ends once its condition holds.
+func (t *term) passage() bool { return t.Op == petri.OpPBy || t.Op == petri.OpMTT }
+
+// endless reports whether a run of t has no other end than that.
+func (t *term) endless() bool { return t.Op == petri.OpMTT }
+
+// span returns what t would be if its argument were always 1.
+func (t *term) span() float64 {
+	if t.Op == petri.OpEOver {
+		return t.Time
+	}
+	return 1
+}
+
 // bounds returns the values that t can take at all.
 func (t *term) bounds() (low, high float64) {
-	switch {
-	case t.Op == petri.OpE && t.Arg.Op() != petri.OpTokens:
+	switch op := t.Arg.Op(); {
+	case t.isMean() && (op >= petri.OpEq && op <= petri.OpOr || op == petri.OpNot):
+		return 0, t.span()
+	case t.isMean() && op != petri.OpTokens:
 		return math.Inf(-1), math.Inf(1)
-	case t.Op == petri.OpE || t.Op == petri.OpX || t.Op == petri.OpMTT:
+	case t.isMean() || t.Op == petri.OpX || t.Op == petri.OpMTT:
 		return 0, math.Inf(1)
 	}
 	return 0, 1
@@ -193,7 +217,7 @@ func (t *term) bounds() (low, high float64) {
 // settle records that t's value is known without error.
 func (t *term) settle(value float64) {
 	t.experiment, t.rare, t.unseen, t.doubt = nil, false, false, ""
-	t.mean, t.low, t.high = value, value, value
+	t.mean, t.low, t.high, t.certain = value, value, value, true
 	for g := range t.sample {
 		t.sample[g] = value
 	}

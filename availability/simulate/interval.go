@@ -93,7 +93,7 @@ func (t *term) estimate(x sample, time float64) {
 	case t.unseen && t.Op == petri.OpX:
 		t.mean, t.low, t.high = usual, 0, usual+most/time
 	case t.unseen:
-		half = most / float64(replications) * max(math.Abs(usual), 1)
+		half = most / float64(replications) * max(math.Abs(usual), t.span())
 		t.mean, t.low, t.high = usual, usual-half, usual+half
 	case t.rare:
 		near, far := usual+(t.mean-usual)*fewest/most, usual+(t.mean-usual)*most/fewest

@@ -38,7 +38,9 @@ type longRunSample struct {
 	moves      [2][]float64 // by place: the change of its tokens in each half
 	final      []float64    // by place: its tokens at the end
 	time       float64
-	dead, late int // replications that died, and those that did so after the warm-up
+	usages     []usage // by timer
+	pending    []int   // transitions whose timers ran through a half of some run, and were still running at its end
+	dead, late int     // replications that died, and those that did so after the warm-up
 }
 
 func (s *simulation) longRunRound(e *experiment, round stream, tallies *[groups][]tally) (int64, error) {
@@ -51,6 +53,7 @@ func (s *simulation) longRunRound(e *experiment, round stream, tallies *[groups]
 		for i := 0; i < e.replications && m.err == nil; i++ {
 			r.replicate(s.initial, round.sub(g), i, e.length)
 		}
+		samples[g].usages = m.usages()
 	})
 	if err == nil {
 		s.judgeLongRun(e, &samples)
@@ -71,7 +74,7 @@ func jitter(length int64, s stream) int64 {
 	return length - int64(uint64(s)%uint64(length/4+1))
 }
 
-func (r *longRunner) replicate(initial petri.Marking, group stream, index int, length int64) {
+func (r *longRunner) replicate(initial state, group stream, index int, length int64) {
 	s := group.sub(index)
 	r.restart(initial, s)
 	alive := r.run(jitter(length/2, s.sub(2)))
@@ -90,10 +93,12 @@ func (r *longRunner) replicate(initial petri.Marking, group stream, index int, l
 		r.sums.time += r.now.high
 		if alive {
 			r.addLiving(times)
+			r.addPending(times[0])
 		} else {
 			r.sums.late++
 		}
 		r.tallyChances(r.tallies, index)
+		r.noteAges()
 	}
 	if !alive {
 		r.sums.dead++
@@ -112,7 +117,7 @@ func (r *longRunner) add(term int, whole, first, second float64) {
 
 func (r *longRunner) addLiving(times [2]float64) {
 	for i := range r.gauges {
-		if g := &r.gauges[i]; g.term.Op != petri.OpX && !g.moved {
+		if g := &r.gauges[i]; g.steady() {
 			r.add(i, g.value, g.value, g.value) // to the last bit, so that equal samples are seen as such
 		} else {
 			first, whole := r.areas[0][i], r.areas[1][i]
@@ -132,6 +137,16 @@ func (r *longRunner) addLiving(times [2]float64) {
 	}
 }
 
+// addPending notes the timers that have run since the given time, and that no probe
+// can force, since others must end first.
+func (r *longRunner) addPending(since float64) {
+	for _, t := range r.bounded {
+		if t.begin.high < since && !r.slots[t.transition].could {
+			r.sums.pending = append(r.sums.pending, int(t.transition))
+		}
+	}
+}
+
 // judgeLongRun gives each term its interval, and doubts those that have not settled.
 func (s *simulation) judgeLongRun(e *experiment, samples *[groups]longRunSample) {
 	column := func(of func(*longRunSample) float64) (x sample) {
@@ -141,9 +156,14 @@ func (s *simulation) judgeLongRun(e *experiment, samples *[groups]longRunSample)
 		return x
 	}
 	time, dead, late := 0.0, 0, 0
+	var pending []int
+	var usages [groups][]usage
 	for g := range samples {
+		pending, usages[g] = append(pending, samples[g].pending...), samples[g].usages
 		time, dead, late = time+samples[g].time, dead+samples[g].dead, late+samples[g].late
 	}
+	slices.Sort(pending)
+	pending = slices.Compact(pending)
 	e.allDead = dead == groups*e.replications
 	for i, t := range e.terms {
 		t.estimate(column(func(x *longRunSample) float64 { return x.whole[i] }), time)
@@ -153,6 +173,12 @@ func (s *simulation) judgeLongRun(e *experiment, samples *[groups]longRunSample)
 		if late > 0 && !e.allDead {
 			t.distrust("some runs were still reaching a dead marking when the others ended", longer, math.Inf(-1), math.Inf(1))
 		}
+		if len(pending) > 0 {
+			t.distrust("the runs were shorter than the delay of "+s.transitionNames(pending), longer, math.Inf(-1), math.Inf(1))
+		}
+	}
+	if dead == 0 {
+		s.judgeTails(e, &usages, time)
 	}
 	living := float64(groups*e.replications-dead) / float64(groups*e.replications)
 	for p := range s.places {

@@ -23,11 +23,13 @@ type machine struct {
 	listed   []bool   // by link: it is in awake
 	changed  []arc    // scratch
 	meter
+	schedule
 
 	// Choices and times have separate streams, so that a run can be replayed
-	// without its times.
+	// without its times. A time that decides what fires next counts as a choice.
 	choices, times rand.PCG
-	delays         *rand.Rand // on times
+	draws, delays  *rand.Rand // on choices, and on times
+	chanced        bool       // observe or a timer has left something to chance
 
 	ctx       context.Context
 	abandoned func() bool // the result is no longer wanted
@@ -64,7 +66,11 @@ func newMachine(ctx context.Context, p *program) *machine {
 		awake:    make([][]link, len(p.places)),
 		listed:   make([]bool, p.links),
 	}
-	m.delays = rand.New(&m.times)
+	m.draws, m.delays = rand.New(&m.choices), rand.New(&m.times)
+	m.timers = make([]timer, len(p.laws))
+	for i := range m.timers {
+		m.timers[i] = timer{transition: p.laws[i].transition, law: &p.laws[i]}
+	}
 	for i := range m.levels {
 		m.levels[i].immediate = p.immediate[i]
 	}
@@ -84,10 +90,12 @@ func (s stream) sub(i int) stream {
 }
 
 // restart begins a replication. What follows depends on the arguments alone.
-func (m *machine) restart(from petri.Marking, s stream) {
+func (m *machine) restart(from state, s stream) {
 	m.choices.Seed(uint64(s.sub(-2)), uint64(s.sub(-3)))
 	m.times.Seed(uint64(s.sub(-4)), uint64(s.sub(-5)))
-	copy(m.marking, from)
+	copy(m.marking, from.marking)
+	m.now, m.chanced = clock{}, false
+	m.clearTimers()
 	clear(m.slots)
 	clear(m.occupied)
 	clear(m.listed)
@@ -99,6 +107,9 @@ func (m *machine) restart(from petri.Marking, s stream) {
 	}
 	for t := range m.rules {
 		m.refresh(int32(t))
+	}
+	if len(m.timers) > 0 {
+		m.resumeTimers(from.timers)
 	}
 	m.firings += m.restartCost()
 	m.lastTimed, m.nextTrap = m.firings, firstTrapSearch
@@ -125,7 +136,9 @@ func (m *machine) ready() (*level, float64) {
 	if l == nil || m.err != nil {
 		return nil, 0
 	}
-	if len(l.unnoticed) > 0 {
+	if len(m.timers) > 0 {
+		m.noticeWithTimers(l)
+	} else if len(l.unnoticed) > 0 {
 		m.notice(l)
 	}
 	total := l.total()
@@ -144,17 +157,40 @@ func (m *machine) ready() (*level, float64) {
 func (m *machine) notice(l *level) {
 	for _, t := range l.unnoticed {
 		s := &m.slots[t]
-		s.could = s.bin != nil
+		s.could = m.contends(t)
 		s.queued = s.could
 	}
 	l.unnoticed = l.unnoticed[:0]
+}
+
+// contends reports whether t is enabled, and could fire at any moment.
+func (m *machine) contends(t int32) bool {
+	if i := m.rules[t].timer; i >= 0 {
+		return m.timers[i].position >= 0 && m.timers[i].law.open()
+	}
+	return m.slots[t].bin != nil
+}
+
+// noticeWithTimers is notice for a net with delays. Of the bounded timers only the
+// first has a chance, and nothing else has one once it is due.
+func (m *machine) noticeWithTimers(l *level) {
+	if !l.immediate && len(m.bounded) > 0 {
+		first := m.bounded[0]
+		if m.leads(first) {
+			m.slots[first.transition].could = true
+		}
+		if first.end == m.now {
+			return
+		}
+	}
+	m.notice(l)
 }
 
 // forgetChances clears what notice has recorded.
 func (m *machine) forgetChances() {
 	for t := range m.slots {
 		if s := &m.slots[t]; s.could {
-			if s.could, s.queued = false, s.bin != nil; s.queued {
+			if s.could, s.queued = false, m.contends(int32(t)); s.queued {
 				l := &m.levels[m.rules[t].level]
 				l.unnoticed = append(l.unnoticed, int32(t))
 			}
@@ -192,6 +228,13 @@ func (m *machine) fire(t int32) {
 		if p.hub {
 			m.refreshHub(c.place)
 		}
+	}
+	if len(m.timers) > 0 {
+		if r.timer >= 0 {
+			m.stopTimer(&m.timers[r.timer])
+			m.switched = append(m.switched, &m.timers[r.timer])
+		}
+		m.updateTimers()
 	}
 }
 
@@ -250,6 +293,10 @@ func (m *machine) refresh(t int32) bool {
 	rate := r.rate * float64(degree)
 	if r.extra != nil && degree > 0 {
 		rate = m.extraRate(r, degree)
+	}
+	if r.timer >= 0 && rate != invalidRate {
+		m.switchTimer(&m.timers[r.timer], r.level, rate > 0)
+		rate = 0
 	}
 	if rate != m.slots[t].rate {
 		m.setRate(t, r.level, rate)

@@ -50,7 +50,7 @@ func TestMachineFollowsTheReferenceSemantics(t *testing.T) {
 		net := randomNet(t, r)
 		m := newMachine(t.Context(), compile(net))
 		m.limit, hubs = math.MaxInt64, hubs+min(m.links, 1)
-		m.restart(net.Initial(), stream(trial))
+		m.restart(state{marking: net.Initial()}, stream(trial))
 		for range 60 {
 			before := slices.Clone(m.marking)
 			want, wantErr := net.Enabled(before)
@@ -102,7 +102,7 @@ func TestDrawIsInProportionToTheRates(t *testing.T) {
 	}
 	m := newMachine(t.Context(), compile(build(t, nil, steps...)))
 	m.limit = math.MaxInt64
-	m.restart(nil, 1)
+	m.restart(state{}, 1)
 	m.run(draws)
 	for i, rate := range rates {
 		if got, want := float64(m.slots[i].fired), draws*rate/sum; math.Abs(got-want) > 4*math.Sqrt(want) {

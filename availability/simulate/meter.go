@@ -1,7 +1,6 @@
 package simulate
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/quorate/quorate/petri"
@@ -19,6 +18,16 @@ func (c *clock) add(wait float64) {
 }
 
 func (c clock) since(earlier clock) float64 { return (c.high - earlier.high) + (c.low - earlier.low) }
+
+// from returns c counted from an origin, with all its digits.
+func (c clock) from(origin clock) clock {
+	c.add(-origin.high)
+	c.add(-origin.low)
+	low := c.low
+	c.low = 0
+	c.add(low)
+	return c
+}
 
 // A meter integrates the P and E terms over time. It evaluates a term only in
 // tangible markings, and only after a place that the term reads has changed.
@@ -38,6 +47,21 @@ type gauge struct {
 	moved bool    // the value has changed since the meter was zeroed
 	stale bool
 }
+
+// set changes the value from now on.
+func (g *gauge) set(value float64, now clock) {
+	if value == g.value {
+		return
+	}
+	elapsed := now.since(g.since)
+	g.area += g.value * elapsed
+	g.value, g.since, g.moved = value, now, g.moved || elapsed > 0
+}
+
+func (g *gauge) integral(until clock) float64 { return g.area + g.value*until.since(g.since) }
+
+// steady reports whether the gauge is of a P or E whose value has not changed.
+func (g *gauge) steady() bool { return g.term.Op != petri.OpX && !g.moved }
 
 // watch sets the terms to integrate.
 func (m *machine) watch(terms []*term) {
@@ -60,6 +84,7 @@ func (m *machine) watch(terms []*term) {
 
 // zeroMeter starts the integrals anew.
 func (m *machine) zeroMeter() {
+	m.shiftTimers()
 	m.now, m.stale = clock{}, m.stale[:0]
 	for i := range m.gauges {
 		g := &m.gauges[i]
@@ -90,12 +115,10 @@ func (m *machine) readGauges() {
 		if g.stale = false; value == g.value {
 			continue
 		}
-		if !(math.Abs(value) <= math.MaxFloat64) && m.err == nil {
-			m.err = fmt.Errorf("%s has no mean: its expression is %v in marking %s", g.term.name, value, m.net.FormatMarking(m.marking))
+		if !(math.Abs(value) <= math.MaxFloat64) {
+			m.failMean(g.term, value)
 		}
-		elapsed := m.now.since(g.since)
-		g.area += g.value * elapsed
-		g.value, g.since, g.moved = value, m.now, g.moved || elapsed > 0
+		g.set(value, m.now)
 	}
 	m.stale = m.stale[:0]
 }
@@ -103,7 +126,7 @@ func (m *machine) readGauges() {
 // run fires about n transitions and stops in a tangible marking. It reports
 // whether the net can go on.
 //
-// Long-run averages depend only on the mean of each stay in a marking. Drawing it
+// While no timer runs, long-run averages depend only on the mean of each stay. Drawing it
 // uniformly from a half to one and a half times its mean has a twelfth of the
 // exponential's variance, and still makes the averages vary continuously.
 func (m *machine) run(n int64) bool {
@@ -113,12 +136,28 @@ func (m *machine) run(n int64) bool {
 			if len(m.stale) > 0 && m.err == nil {
 				m.readGauges()
 			}
-			if l == nil || m.firings >= end {
-				return l != nil
+			switch {
+			case l == nil:
+				return false
+			case m.firings >= end:
+				m.pause(total)
+				return true
+			case m.racing():
+				m.fire(m.race(l, total))
+				continue
 			}
 			m.now.add((0.5 + uniform(&m.times)) / total)
 		}
 		m.fire(l.draw(total, &m.choices))
+	}
+}
+
+// pause lets a random part of the time to the next firing pass, if a timer is running,
+// so that runs do not all hold a whole number of its periods.
+func (m *machine) pause(total float64) {
+	if m.racing() {
+		at, _ := m.nextEvent(total)
+		m.now.add(uniform(&m.times) * at.since(m.now))
 	}
 }
 
@@ -129,7 +168,7 @@ func (m *machine) integrals(into []float64) float64 {
 		if g := &m.gauges[i]; g.term.Op == petri.OpX {
 			into[i] = float64(m.slots[g.term.Transition].fired)
 		} else {
-			into[i] = g.area + g.value*m.now.since(g.since)
+			into[i] = g.integral(m.now)
 		}
 	}
 	return m.now.since(clock{})

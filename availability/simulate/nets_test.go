@@ -14,7 +14,10 @@ type step struct {
 	name, in, out, inhibit string
 	rate, weight, guard    string
 	servers, priority      int
+	delay                  *petri.Delay
 }
+
+func fixed(time float64) *petri.Delay { return &petri.Delay{Time: time} }
 
 const inf = petri.InfiniteServers
 
@@ -51,7 +54,7 @@ func build(t testing.TB, tokens map[string]int, steps ...step) *petri.Net {
 	for i, s := range steps {
 		net.Transitions = append(net.Transitions, petri.Transition{
 			Name: cmp.Or(s.name, fmt.Sprint("t", i)), In: arcs(s.in), Out: arcs(s.out), Inhibit: arcs(s.inhibit),
-			Rate: parse(s.rate), Weight: parse(s.weight), Guard: parse(s.guard), Servers: s.servers, Priority: s.priority,
+			Rate: parse(s.rate), Weight: parse(s.weight), Guard: parse(s.guard), Servers: s.servers, Priority: s.priority, Delay: s.delay,
 		})
 	}
 	return net

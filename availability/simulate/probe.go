@@ -8,8 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-
-	"github.com/quorate/quorate/petri"
 )
 
 // A stiff net can look settled for billions of firings, until a failure that has
@@ -41,8 +39,8 @@ type suspect struct {
 	transition int
 	fired      int64
 	remedy     remedy
-	from       petri.Marking // where a run that offered the chance began
-	stream     stream        // of that run
+	from       state  // where a run that offered the chance began
+	stream     stream // of that run
 }
 
 // suspects lists them from the last round. It also marks, in known, these and
@@ -115,8 +113,8 @@ func (s *simulation) doubtUntried(e *experiment, untried []suspect) {
 	}
 }
 
-// replay returns the markings before and after a forced firing of x.
-func (s *simulation) replay(e *experiment, x suspect) (before, after petri.Marking, err error) {
+// replay returns the states before and after a forced firing of x.
+func (s *simulation) replay(e *experiment, x suspect) (before, after state, err error) {
 	m := newMachine(s.ctx, s.program)
 	m.limit = e.budget - e.spent
 	defer func() { e.spent += m.firings }()
@@ -125,19 +123,21 @@ func (s *simulation) replay(e *experiment, x suspect) (before, after petri.Marki
 		l, total := m.ready()
 		switch {
 		case l == nil:
-			return nil, nil, cmp.Or(m.err, errSpent)
+			return before, after, cmp.Or(m.err, errSpent)
 		case m.slots[x.transition].could:
-			after, err = s.net.Fire(m.marking, x.transition)
-			return m.marking, after, err
+			before = m.state()
+			m.force(int32(x.transition))
+			return before, m.state(), m.err
 		}
-		m.fire(l.draw(total, &m.choices))
+		next, _ := m.nextBy(l, total, math.Inf(1))
+		m.fire(next)
 	}
 }
 
 // probeLongRun averages the terms over short runs: in even groups from the
 // marking after x has fired, in odd groups from the one before. It returns the
 // transitions that had a chance in the former.
-func (s *simulation) probeLongRun(e *experiment, x suspect, before, after petri.Marking, limit int64) ([]suspect, error) {
+func (s *simulation) probeLongRun(e *experiment, x suspect, before, after state, limit int64) ([]suspect, error) {
 	runs := min(e.replications, mostProbeRuns)
 	length := min(e.length, limit/int64(runs)-s.restartCost())
 	if length < min(shortestProbe, e.length) {
@@ -150,7 +150,7 @@ func (s *simulation) probeLongRun(e *experiment, x suspect, before, after petri.
 		areas := make([]float64, len(e.terms))
 		tallies[g] = make([]tally, len(s.rules))
 		for run := range runs {
-			m.restart([]petri.Marking{after, before}[g%2], base.sub(g).sub(run))
+			m.restart([]state{after, before}[g%2], base.sub(g).sub(run))
 			alive := m.run(jitter(length, base.sub(g).sub(run)))
 			for p, tokens := range m.marking {
 				ends[p][g] += float64(tokens)
@@ -183,7 +183,7 @@ func (s *simulation) probeLongRun(e *experiment, x suspect, before, after petri.
 
 // missedChances returns the transitions that had a chance, but never fired, in
 // every step-th group of x's probe.
-func missedChances(tallies *[groups][]tally, step int, x suspect, after petri.Marking, base stream) []suspect {
+func missedChances(tallies *[groups][]tally, step int, x suspect, after state, base stream) []suspect {
 	var missed []suspect
 	for t := range tallies[0] {
 		y, fired, could := suspect{transition: t, remedy: x.remedy, from: after}, false, false
@@ -239,7 +239,7 @@ func (s *simulation) compareProbe(e *experiment, x suspect, values []sample) (ha
 
 // probePassage finds the mean time to an mtt's condition after x has fired. It
 // returns the transitions that had a chance on the way, but never fired.
-func (s *simulation) probePassage(e *experiment, x suspect, _, after petri.Marking, limit int64) ([]suspect, error) {
+func (s *simulation) probePassage(e *experiment, x suspect, _, after state, limit int64) ([]suspect, error) {
 	t, base := e.terms[0], e.roundStream.sub(groups+x.transition)
 	var times sample
 	var tallies [groups][]tally

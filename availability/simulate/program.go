@@ -21,6 +21,9 @@ type program struct {
 	places    []placeRule
 	immediate []bool // by level, from the highest precedence down
 	links     int    // pairs of a hub and a transition that reads it
+
+	laws        []law // by timer
+	timedLevels []int // from the highest precedence down
 }
 
 type placeRule struct {
@@ -40,6 +43,7 @@ type rule struct {
 	servers     int
 	rate        float64 // or weight, if it is constant
 	level       int
+	timer       int        // of a transition with a delay; else -1
 	extra       *extraRule // nil for the common, plain transition
 }
 
@@ -65,6 +69,9 @@ func compile(net *petri.Net) *program {
 	p := &program{net: net, rules: make([]rule, len(net.Transitions)), places: make([]placeRule, len(net.Places))}
 	for t := range p.rules {
 		p.rules[t] = p.compileRule(&net.Transitions[t])
+		if d := net.Transitions[t].Delay; d != nil {
+			p.rules[t].timer, p.laws = len(p.laws), append(p.laws, newLaw(*d, t))
+		}
 		for _, place := range p.reads(&net.Transitions[t], p.rules[t].servers) {
 			p.places[place].readers = append(p.places[place].readers, int32(t))
 		}
@@ -101,7 +108,7 @@ func pack[T any](lists []*[]T) {
 }
 
 func (p *program) compileRule(t *petri.Transition) rule {
-	r, x := rule{servers: max(t.Servers, 1), rate: 1}, &extraRule{}
+	r, x := rule{servers: max(t.Servers, 1), rate: 1, timer: -1}, &extraRule{}
 	var out []arc
 	r.in, x.varIn = splitArcs(t.In)
 	out, x.varOut = splitArcs(t.Out)
@@ -115,7 +122,7 @@ func (p *program) compileRule(t *petri.Transition) rule {
 		p.places[a.place].changes = true
 	}
 	switch {
-	case t.Immediate() || len(r.in)+len(x.varIn) == 0:
+	case t.Immediate() || t.Delay != nil || len(r.in)+len(x.varIn) == 0:
 		r.servers = 1
 	case t.Servers == petri.InfiniteServers || t.Servers > petri.MaxTokens:
 		r.servers = petri.MaxTokens
@@ -134,8 +141,12 @@ func (p *program) compileRule(t *petri.Transition) rule {
 	return r
 }
 
-// speed returns the rate of a timed transition or the weight of an immediate one.
+// speed returns the rate of a timed transition, 1 over the mean of its delay, or the
+// weight of an immediate one.
 func speed(t *petri.Transition) petri.Expr {
+	if t.Delay != nil {
+		return petri.Const(1 / t.Delay.Mean())
+	}
 	if t.Immediate() {
 		return t.Weight
 	}
@@ -241,6 +252,11 @@ func (p *program) assignLevels() {
 			p.immediate = append(p.immediate, p.net.Transitions[t].Immediate())
 		}
 		p.rules[t].level = len(p.immediate) - 1
+	}
+	for level, immediate := range p.immediate {
+		if !immediate {
+			p.timedLevels = append(p.timedLevels, level)
+		}
 	}
 }
 

@@ -34,6 +34,9 @@ func (s *simulation) inGroups(terms []*term, limit int64, work func(m *machine, 
 			m.watch(terms)
 			for g := next.Add(1) - 1; g < firstFailed.Load(); g = next.Add(1) - 1 {
 				m.firings, m.nextCheck, m.limit, m.err = 0, 0, limit, nil
+				for i := range m.timers {
+					m.timers[i].use = usage{}
+				}
 				m.abandoned = func() bool { return g > firstFailed.Load() }
 				work(m, int(g))
 				spent[g], errs[g] = m.firings, m.err

@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/internal/human"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/warning"
@@ -51,7 +52,7 @@ type Options struct {
 	// below 1, or 0 for DefaultPrecision.
 	Precision float64
 	// MaxFirings limits the work; 0 means DefaultMaxFirings. The long-run terms
-	// together, and each P_at, P_by and mtt, get equal shares of it.
+	// together, and each other term, get equal shares of it.
 	MaxFirings int64
 	// Progress, if not nil, is given a short status five times a second.
 	Progress func(status string)
@@ -96,7 +97,7 @@ func Measures(ctx context.Context, net *petri.Net, measures []petri.Measure, o O
 		return Result{}, fmt.Errorf("the limit on firings is %d: write a positive number", o.MaxFirings)
 	}
 	o.Precision, o.MaxFirings = cmp.Or(o.Precision, DefaultPrecision), cmp.Or(o.MaxFirings, DefaultMaxFirings)
-	s := &simulation{Options: o, program: compile(net), ctx: ctx, initial: net.Initial(), measures: measures}
+	s := &simulation{Options: o, program: compile(net), ctx: ctx, initial: state{marking: net.Initial()}, measures: measures}
 	if o.Progress != nil {
 		ticker := time.NewTicker(progressEvery)
 		defer ticker.Stop()
@@ -121,7 +122,7 @@ type simulation struct {
 	Options
 	*program
 	ctx         context.Context
-	initial     petri.Marking
+	initial     state
 	measures    []petri.Measure
 	terms       [][]*term // by measure
 	experiments []*experiment
@@ -134,11 +135,11 @@ type simulation struct {
 
 // plan gives each distinct term its experiment, unless its value is certain.
 func (s *simulation) plan() error {
-	enabled, err := s.net.Enabled(s.initial)
+	enabled, err := s.net.Enabled(s.initial.marking)
 	if err != nil {
 		return err
 	}
-	var longRun *experiment
+	var open []*term
 	byName := map[string]*term{}
 	s.terms = make([][]*term, len(s.measures))
 	for i, measure := range s.measures {
@@ -151,16 +152,27 @@ func (s *simulation) plan() error {
 			byName[t.name], s.terms[i] = t, append(s.terms[i], t)
 			if value, ok := s.certainValue(t, len(enabled) == 0); ok {
 				t.settle(value)
-				continue
+			} else {
+				open = append(open, t)
 			}
-			isLongRun := t.Op == petri.OpP || t.Op == petri.OpE || t.Op == petri.OpX
-			if t.experiment = longRun; !isLongRun || longRun == nil {
-				t.experiment = &experiment{longRun: isLongRun, replications: 1, harmless: map[int]bool{}}
-				s.experiments = append(s.experiments, t.experiment)
-			}
-			if t.experiment.terms = append(t.experiment.terms, t); isLongRun {
-				longRun = t.experiment
-			}
+		}
+	}
+	if err := s.settleClockwork(open); err != nil {
+		return err
+	}
+	var longRun *experiment
+	for _, t := range open {
+		if t.certain {
+			continue
+		}
+		t.experiment = longRun
+		if !t.longRun() || longRun == nil {
+			t.experiment = &experiment{longRun: t.longRun(), replications: 1, harmless: map[int]bool{}}
+			s.experiments = append(s.experiments, t.experiment)
+		}
+		t.experiment.terms = append(t.experiment.terms, t)
+		if t.longRun() {
+			longRun = t.experiment
 		}
 	}
 	for i, e := range s.experiments {
@@ -174,19 +186,21 @@ func (s *simulation) plan() error {
 
 // newTerm returns a term of which nothing is known yet.
 func (s *simulation) newTerm(source petri.Term) *term {
-	t := &term{Term: source, places: source.Arg.Places(), mean: math.NaN(), doubt: "no run could be finished within the limit on firings"}
-	t.low, t.high = t.bounds()
+	t := &term{Term: source, mean: math.NaN(), doubt: "no run could be finished within the limit on firings"}
 	expr := petri.Apply(t.Op, t.Arg)
 	switch t.Op {
 	case petri.OpX:
 		expr = petri.Throughput(t.Transition)
-	case petri.OpPAt, petri.OpPBy:
+	case petri.OpPAt, petri.OpPBy, petri.OpEAt, petri.OpEOver:
 		expr = petri.Apply(t.Op, t.Arg, petri.Const(t.Time))
 	case petri.OpMTT:
 		t.doubt = "its condition is too rare to reach in every run, or may never hold"
 	}
 	t.name = expr.Format(s.net)
-	if t.Op == petri.OpE {
+	t.Arg = enabling.Bind(s.net, t.Arg)
+	t.places = t.Arg.Places()
+	t.low, t.high = t.bounds()
+	if t.isMean() {
 		t.value = t.Arg.Compile()
 		return t
 	}
@@ -206,15 +220,17 @@ func (s *simulation) certainValue(t *term, dead bool) (float64, bool) {
 		r := &s.rules[t.Transition]
 		return 0, dead || r.rate == 0
 	}
-	value := t.value(s.initial)
+	value := t.value(s.initial.marking)
 	fixed := dead || !slices.ContainsFunc(t.places, func(p int) bool { return s.places[p].changes })
 	switch {
 	case t.Op == petri.OpMTT && value != 0:
 		return 0, true
 	case t.Op == petri.OpMTT:
 		return math.Inf(1), fixed
+	case t.Op == petri.OpEOver && t.Time == 0:
+		return 0, true
 	}
-	return value, fixed || t.Op == petri.OpPBy && value != 0
+	return value * t.span(), fixed || t.Op == petri.OpPBy && value != 0
 }
 
 // run grows each experiment until its measures are precise or its budget is

@@ -67,7 +67,7 @@ func TestPostponingChangesNoEstimate(t *testing.T) {
 	texts := []string{"P_at(q == 0, 4e4)", "E(q)"}
 	o := Options{Precision: 0.5, MaxFirings: 5e6}
 	run := func(postpone bool) Result {
-		s := &simulation{Options: o, program: compile(net), ctx: t.Context(), initial: net.Initial(), measures: measures(t, net, texts...)}
+		s := &simulation{Options: o, program: compile(net), ctx: t.Context(), initial: state{marking: net.Initial()}, measures: measures(t, net, texts...)}
 		if err := s.plan(); err != nil || !s.experiments[0].onTrial {
 			t.Fatalf("no trial: %v", err)
 		}

@@ -115,7 +115,7 @@ func (s *Simulation) spread(i int) string {
 
 func (s *Simulation) page(clock human.Clock) page.Page {
 	p := page.Page{Verdict: "Simulated: estimates with 95% intervals", Warnings: s.Warnings, Assumptions: []string{
-		exponentialTimes, "About one interval in twenty misses the true value.",
+		"Every measure starts from the initial marking.", "About one interval in twenty misses the true value.",
 	}}
 	if s.Failure != nil {
 		p.Verdict, p.Tone = "Simulation STOPPED: the estimates so far, with 95% intervals", page.Unproven
