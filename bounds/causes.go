@@ -40,8 +40,8 @@ func (a *analysis) weakness() string {
 		causes = append(causes, a.whyLoose())
 	}
 	for t := range a.net.Transitions {
-		if tr := &a.net.Transitions[t]; tr.Rate.DependsOnMarking() && (a.flows.fixed[t] > 0 || a.isLoose(t)) {
-			causes = append(causes, fmt.Sprintf("the rate of %s depends on the marking, so its time is not counted", tr.Name))
+		if cause := a.whyUncounted(t); cause != "" && (a.flows.fixed[t] > 0 || a.isLoose(t)) {
+			causes = append(causes, cause)
 			break
 		}
 	}
@@ -68,6 +68,11 @@ func (a *analysis) whyLoose() string {
 	}
 	if cause := a.unequalConflict(func(int, *petri.Transition, *petri.Transition) bool { return true }); cause != "" {
 		return cause
+	}
+	for t := range n.Transitions {
+		if n.Transitions[t].Delay != nil && a.isLoose(t) && a.mayBeForgotten(t) {
+			return fmt.Sprintf("%s may be disabled before its delay ends, so the structure does not fix how often it fires", n.Transitions[t].Name)
+		}
 	}
 	return fmt.Sprintf("the structure does not fix how often %s fires for each firing of %s",
 		n.Transitions[a.flows.loose].Name, n.Transitions[a.reference].Name)
@@ -110,6 +115,10 @@ func difference(net *petri.Net, i, j int) string {
 		return "have different inputs"
 	case t.Immediate() != u.Immediate():
 		return "only one of them is timed"
+	case t.Delay != nil && u.Delay != nil:
+		return "both have a delay"
+	case t.Delay != nil || u.Delay != nil:
+		return "one of them has a delay"
 	case !tConstant || !uConstant:
 		return "a rate or weight depends on the marking"
 	case t.Priority != u.Priority:

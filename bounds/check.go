@@ -66,7 +66,7 @@ func (k *checker) checkTransition(earlier []Fault) {
 	}
 	t := &k.net.Transitions[index]
 	if t.Immediate() {
-		k.fail("transition", "%s is immediate: only a step with a mean or a rate can fail", name)
+		k.fail("transition", "%s is immediate: only a step with a mean, a rate or a delay can fail", name)
 	}
 	if slices.ContainsFunc(slices.Concat(t.In, t.Out), func(a petri.Arc) bool { return a.Count.DependsOnMarking() }) {
 		k.fail("transition", "%s has a multiplicity that depends on the marking, so a failed run cannot be undone or completed later: move that arc to a transition of its own", name)

@@ -18,7 +18,8 @@ type share struct {
 // equalConflicts gives one unknown to each group of transitions that are always
 // enabled together and to the same degree, and so fire in the proportion of their
 // constant weights or rates. It returns the share of each column, and the
-// columns of each unknown.
+// columns of each unknown. A transition with a delay is in no such group: how
+// often it wins a race depends on the age of its clock.
 func equalConflicts(net *petri.Net, c *incidence) (shares []share, groups [][]int) {
 	shares = make([]share, len(c.owner))
 	unknownOf := make(map[string]int, len(net.Transitions))
@@ -30,7 +31,7 @@ func equalConflicts(net *petri.Net, c *incidence) (shares []share, groups [][]in
 			continue
 		}
 		s := share{len(groups), 1}
-		if weight, constant := intensity(t); constant && column == owner {
+		if weight, constant := intensity(t); constant && column == owner && t.Delay == nil {
 			s.weight, key = weight, appendEnabling(key[:0], net, t)
 			if unknown, known := unknownOf[string(key)]; known {
 				s.unknown = unknown
@@ -51,9 +52,11 @@ func equalConflicts(net *petri.Net, c *incidence) (shares []share, groups [][]in
 	return shares, groups
 }
 
-// intensity returns the rate or the weight of t, if it is constant.
+// intensity returns the rate or the weight of t, or 1 over the mean of its delay, if that is constant.
 func intensity(t *petri.Transition) (value float64, constant bool) {
 	switch {
+	case t.Delay != nil:
+		return 1 / t.Delay.Mean(), true
 	case !t.Immediate():
 		return t.Rate.Constant()
 	case t.Weight.IsZero():

@@ -71,6 +71,8 @@ func (b *builder) transition(name, text string) {
 			fallthrough
 		case "rate":
 			t.Rate, t.Servers, t.Priority = must(b.scope.Parse(value)), petri.InfiniteServers, 0
+		case "fixed", "uniform", "erlang", "weibull", "lognormal":
+			t.Delay, t.Priority = parseDelay(key, value), 0
 		case "weight":
 			t.Weight = must(b.scope.Parse(value))
 		case "guard":
@@ -86,6 +88,21 @@ func (b *builder) transition(name, text string) {
 		}
 	}
 	b.net.Transitions = append(b.net.Transitions, t)
+}
+
+// parseDelay reads the value of fixed=time, uniform=min,max or weibull=shape,mean.
+func parseDelay(law, value string) *petri.Delay {
+	first, second, _ := strings.Cut(value, ",")
+	x := must(strconv.ParseFloat(first, 64))
+	if law == "fixed" {
+		return &petri.Delay{Time: x}
+	}
+	y := must(strconv.ParseFloat(second, 64))
+	if law == "uniform" {
+		return &petri.Delay{Law: petri.Uniform, Min: x, Max: y}
+	}
+	laws := map[string]petri.Law{"erlang": petri.Erlang, "weibull": petri.Weibull, "lognormal": petri.Lognormal}
+	return &petri.Delay{Law: laws[law], Shape: x, Time: y}
 }
 
 func must[T any](value T, err error) T {

@@ -47,10 +47,11 @@ type Bound struct {
 //
 // The bound is the least of these, found without listing the semiflows.
 //
-// Where the structure does not fix v, the bound is the greatest over all that it
-// allows, and a rate that depends on the marking counts as infinite; Weakened
-// says so. It is an error if such a bound is infinite, or if the structure does
-// not let the reference fire for ever.
+// Where the structure does not fix v, as in a race against a delay, the bound is
+// the greatest over all that it allows. A rate that depends on the marking counts
+// as infinite, and a delay that can end sooner by starting again counts for less
+// than its mean. Weakened says so. It is an error if such a bound is infinite, or
+// if the structure does not let the reference fire for ever.
 func Throughput(ctx context.Context, net *petri.Net, reference int, o Options) (Bound, error) {
 	a, err := analyse(ctx, net, reference, o)
 	if err != nil {
@@ -89,7 +90,10 @@ type analysis struct {
 	incidence *incidence
 	cone      *cone
 	flows     flows
-	means     []float64 // by transition; 0 unless its rate is a positive constant
+	means     []float64 // by transition; 0 unless it has a delay, or a rate that is a positive constant
+	counted   []float64 // by transition: its countedShare
+	// topPriority is the highest of a timed transition.
+	topPriority int
 }
 
 func analyse(ctx context.Context, net *petri.Net, reference int, o Options) (*analysis, error) {
@@ -102,11 +106,14 @@ func analyse(ctx context.Context, net *petri.Net, reference int, o Options) (*an
 	case reference < 0 || reference >= len(net.Transitions):
 		return nil, fmt.Errorf("the reference is transition number %d, but the net has %d transitions", reference, len(net.Transitions))
 	}
-	a := &analysis{net: net, reference: reference, solver: solver, incidence: newIncidence(net), means: make([]float64, len(net.Transitions))}
+	a := &analysis{net: net, reference: reference, solver: solver, incidence: newIncidence(net), topPriority: topTimedPriority(net)}
+	a.means, a.counted = make([]float64, len(net.Transitions)), make([]float64, len(net.Transitions))
 	for t := range net.Transitions {
-		if rate, constant := net.Transitions[t].Rate.Constant(); constant && rate > 0 {
+		rate, constant := intensity(&net.Transitions[t])
+		if constant && rate > 0 && !net.Transitions[t].Immediate() {
 			a.means[t] = 1 / rate
 		}
+		a.counted[t] = a.countedShare(t)
 	}
 	if a.cone, err = newCone(ctx, a.incidence, markedPlaces(net.Initial())); err != nil {
 		return nil, err
@@ -143,7 +150,8 @@ func (a *analysis) bound(ctx context.Context, m petri.Marking) (Bound, error) {
 type load Limit
 
 // waiters returns for each place the timed transition that holds its tokens the
-// longest, with the tokens that it takes (0 if there is none), and that time.
+// longest, with the tokens that it takes times its countedShare (0 if there is
+// none), and that time.
 func (a *analysis) waiters(visits []float64) (waiters []Weighted, wait []float64) {
 	waiters, wait = make([]Weighted, len(a.net.Places)), make([]float64, len(a.net.Places))
 	for t, mean := range a.means {
@@ -152,9 +160,9 @@ func (a *analysis) waiters(visits []float64) (waiters []Weighted, wait []float64
 			if mean == 0 || !constant {
 				continue
 			}
-			p := arc.Place
-			if w := float64(count) * visits[t] * mean; w > wait[p]*(1+tieTolerance) || waiters[p].Weight == 0 {
-				waiters[p], wait[p] = Weighted{t, float64(count)}, w
+			p, tokens := arc.Place, float64(count)*a.counted[t]
+			if w := tokens * visits[t] * mean; w > wait[p]*(1+tieTolerance) || waiters[p].Weight == 0 {
+				waiters[p], wait[p] = Weighted{t, tokens}, w
 			}
 		}
 	}
@@ -225,8 +233,8 @@ func (a *analysis) busiest(visits []float64) load {
 	best, least := load{Transition: -1}, math.Inf(1)
 	for t, mean := range a.means {
 		count := float64(servers(&a.net.Transitions[t]))
-		if work := visits[t] * mean; work > 0 && count != petri.InfiniteServers && count/work < least*(1-tieTolerance) {
-			best, least = load{Demand: []Weighted{{t, 1}}, Servers: count, Transition: t}, count/work
+		if work := visits[t] * mean * a.counted[t]; work > 0 && count != petri.InfiniteServers && count/work < least*(1-tieTolerance) {
+			best, least = load{Demand: []Weighted{{t, a.counted[t]}}, Servers: count, Transition: t}, count/work
 		}
 	}
 	return best

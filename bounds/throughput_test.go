@@ -75,6 +75,9 @@ func allows(l bounds.Limit, net *petri.Net) float64 {
 	}
 	for _, d := range l.Demand {
 		rate, _ := net.Transitions[d.Index].Rate.Constant()
+		if delay := net.Transitions[d.Index].Delay; delay != nil {
+			rate = 1 / delay.Mean()
+		}
 		work += d.Weight / rate
 	}
 	if work == 0 {
