@@ -11,6 +11,7 @@ import (
 	"github.com/quorate/quorate/costmodels"
 	"github.com/quorate/quorate/optimize/internal/ledger"
 	"github.com/quorate/quorate/optimize/internal/rating"
+	"github.com/quorate/quorate/optimize/internal/workload"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -319,11 +320,11 @@ func (v *validator) checkSpeedup(u *Speedup) {
 		return
 	}
 	f.key("transition").claim("the speedup of "+u.Transition, "speedup "+u.Name)
-	rate, _ := t.Rate.Constant()
+	mean := workload.Mean(t)
 	switch {
-	case !(rate > 0):
+	case mean == 0:
 		f.key("transition").fail("%s has no fixed mean time to take anything off", u.Transition)
-	case u.Step > 0 && (1/rate-u.Min)/u.Step > maxStepCount:
+	case u.Step > 0 && (mean-u.Min)/u.Step > maxStepCount:
 		f.key("per").fail("that is more than the limit of %g steps: leave per out to buy any amount", maxStepCount)
 	}
 }

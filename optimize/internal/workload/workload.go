@@ -129,12 +129,25 @@ func (w *Workload) runner(transition int) int {
 }
 
 // mean returns a transition's mean time as written, or 0 unless it is a positive constant.
-func (w *Workload) mean(transition int) float64 {
-	rate, _ := w.config.Net.Transitions[transition].Rate.Constant()
+func (w *Workload) mean(transition int) float64 { return Mean(&w.config.Net.Transitions[transition]) }
+
+// Mean returns a transition's mean time, or 0 unless it is a positive and finite constant.
+func Mean(t *petri.Transition) float64 {
+	if t.Delay != nil && !math.IsInf(t.Delay.Mean(), 1) {
+		return t.Delay.Mean()
+	}
+	rate, _ := t.Rate.Constant()
 	if rate > 0 {
 		return 1 / rate
 	}
 	return 0
+}
+
+// faster returns a delay of the same law and shape as d, in which every time is divided by speed.
+func faster(d *petri.Delay, speed float64) *petri.Delay {
+	scaled := *d
+	scaled.Time, scaled.Min, scaled.Max = d.Time/speed, d.Min/speed, d.Max/speed
+	return &scaled
 }
 
 // apply returns the net in a setting.
@@ -144,16 +157,24 @@ func (w *Workload) apply(s Setting) *petri.Net {
 		if r.place >= 0 {
 			net.Places[r.place].Tokens = s.Positions[i].Tokens
 		}
-		for _, t := range r.runs {
-			rate := &net.Transitions[t].Rate
-			if !rate.IsZero() {
-				*rate = petri.Apply(petri.OpMul, *rate, petri.Const(s.Positions[i].Speed))
+		for _, run := range r.runs {
+			t, speed := &net.Transitions[run], s.Positions[i].Speed
+			if t.Delay != nil {
+				t.Delay = faster(t.Delay, speed)
+			} else if !t.Immediate() {
+				t.Rate = petri.Apply(petri.OpMul, t.Rate, petri.Const(speed))
 			}
 		}
 	}
 	for i, u := range w.speedups {
-		if s.Saved[i] > 0 {
-			net.Transitions[u.transition].Rate = petri.Const(1 / max(w.Remaining(s, i), u.mean*leastMean))
+		if s.Saved[i] <= 0 {
+			continue
+		}
+		t, mean := &net.Transitions[u.transition], max(w.Remaining(s, i), u.mean*leastMean)
+		if t.Delay != nil {
+			t.Delay = faster(t.Delay, t.Delay.Mean()/mean)
+		} else {
+			t.Rate = petri.Const(1 / mean)
 		}
 	}
 	return net

@@ -67,6 +67,28 @@ func TestBoundAndDelivery(t *testing.T) {
 	}
 }
 
+// A speed of 2 and a speedup of 0.25 leave a quarter of a delay of mean 1, and with one user the bound is exact.
+func TestSpeedsAndSpeedupsScaleADelay(t *testing.T) {
+	for _, delay := range []petri.Delay{{Time: 1}, {Law: petri.Uniform, Min: 0.5, Max: 1.5}, {Law: petri.Weibull, Shape: 2, Time: 1}} {
+		idle, busy := []petri.Arc{{Place: 0}}, []petri.Arc{{Place: 1}}
+		net := &petri.Net{
+			Places:      []petri.Place{{Name: "idle", Tokens: 1}, {Name: "busy"}},
+			Transitions: []petri.Transition{{Name: "think", In: idle, Out: busy, Rate: petri.Const(1)}, {Name: "serve", In: busy, Out: idle, Delay: new(delay)}},
+		}
+		w, err := workload.New(t.Context(), workload.Config{
+			Net: net, Reference: "think", Resources: []workload.Resource{{Runs: []string{"serve"}, Slowest: 1}},
+			Speedups: []workload.Speedup{{Name: "tuning", Transition: "serve", Increment: costmodels.Increment{Price: 1}}},
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		b, err := w.Bound(t.Context(), workload.Setting{Positions: []workload.Position{{Speed: 2}}, Saved: []float64{0.25}})
+		if err != nil || !plantest.Near(b.Throughput, 1/1.25, 1e-9) || *net.Transitions[1].Delay != delay {
+			t.Errorf("%+v: got a bound of %v, %v, and the net now has %+v", delay, b.Throughput, err, net.Transitions[1].Delay)
+		}
+	}
+}
+
 // cheapest solves under the rules, and if they are verified, again until a winner delivers.
 func cheapest(t *testing.T, rules *workload.Rules, group knapsack.Group) float64 {
 	ctx, positions := context.Background(), rules.Offers[0].Positions
