@@ -119,11 +119,11 @@ func (g greatSPN) readTransition(e *element, t *petri.Transition) {
 			g.warn(warning.SingleServer, "the rate of %s depends on the marking, so it has one server, as in GreatSPN's solvers, and is not multiplied by the enabling degree", name)
 		}
 	case "GEN":
-		g.fail(e, "transition %s has a general delay (type GEN), which is beyond a GSPN: only EXP and IMM can be read", name)
+		g.readDelay(e, t)
 	case "CONT":
-		g.fail(e, "transition %s is continuous (type CONT), which is beyond a GSPN: only EXP and IMM can be read", name)
+		g.fail(e, "transition %s is continuous (type CONT), which is beyond a GSPN: only EXP, IMM and GEN can be read", name)
 	default:
-		g.fail(e, "transition %s has type %q: write EXP or IMM", name, clip.Text(kind))
+		g.fail(e, "transition %s has type %q: write EXP, IMM or GEN", name, clip.Text(kind))
 	}
 	require(t, attr("guard").real)
 }

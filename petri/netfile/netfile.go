@@ -2,7 +2,8 @@
 //
 // It reads standard PNML (place/transition nets) with WoPeD's subprocesses and the
 // timing of pm4py and ProM, the XML of PIPE and Storm, and GreatSPN's PNPRO projects,
-// each with its own tool's defaults. What is beyond a generalised stochastic Petri
+// each with its own tool's defaults. GreatSPN's deterministic, uniform and Erlang
+// transitions become delays. What else is beyond a generalised stochastic Petri
 // net is refused by name.
 package netfile
 

@@ -30,7 +30,8 @@ func describe(net *petri.Net) string {
 			}
 		}
 		add(len(t.Inhibit) > 0, "inhibit", arcs(t.Inhibit))
-		add(!t.Immediate(), "rate", t.Rate.Format(net))
+		add(!t.Rate.IsZero(), "rate", t.Rate.Format(net))
+		add(t.Delay != nil, "delay", t.Delay)
 		add(t.Servers != 0 && t.Servers != 1, "servers", t.Servers)
 		add(!t.Weight.IsZero(), "weight", t.Weight.Format(net))
 		add(t.Priority != 0, "priority", t.Priority)
@@ -208,7 +209,7 @@ func TestRefusals(t *testing.T) {
 		{pnml(nodes + "\n" + nodes), Options{}, `line 2: the id "p" is already used on line 1`},
 		{pnml(`<place id="p"><initialMarking><text>-1</text></initialMarking></place>`), Options{}, "the marking of p is -1"},
 		{pnml(""), Options{}, "no places and no transitions"},
-		{project(`<transition name="t" type="GEN" delay="I[2]"/>`, ""), Options{}, "general delay"},
+		{project(`<transition name="t" type="GEN" delay="Pareto[2,3]"/>`, ""), Options{}, "general delay"},
 		{project(`<place name="p" type="CONTINUOUS"/>`, ""), Options{}, "continuous (fluid) places"},
 		{project(`<place name="p"/><transition name="t" type="EXP" nservers="#p"/>`, ""), Options{}, "depends on the marking"},
 		{project(`<place name="p" marking="c"/><constant name="c" value="c+1"/>`, ""), Options{}, "c is defined by itself"},

@@ -93,8 +93,9 @@ func (n *pnmlNet) readOwnNet() {
 
 func (n *pnmlNet) readOwnTransition(e *element, t *petri.Transition) {
 	tool := own(e)
-	n.checkOwn(tool, "rate", "servers", "weight", "priority", "guard")
+	n.checkOwn(tool, "rate", "delay", "servers", "weight", "priority", "guard")
 	t.Rate = n.ownExpr(tool.child("rate"), n.Scope.Parse)
+	t.Delay = n.ownDelay(tool.child("delay"))
 	t.Weight = n.ownExpr(tool.child("weight"), n.Scope.Parse)
 	t.Guard = n.ownExpr(tool.child("guard"), n.Scope.Parse)
 	if !t.Immediate() {
@@ -111,4 +112,49 @@ func (n *pnmlNet) readOwnTransition(e *element, t *petri.Transition) {
 	} else {
 		t.Servers = n.whole(label, what, n.number(label, what), 1, 0)
 	}
+}
+
+// lawNames holds the law attribute of a <delay>, by petri.Law.
+var lawNames = []string{petri.Fixed: "fixed", petri.Uniform: "uniform", petri.Erlang: "erlang", petri.Weibull: "weibull", petri.Lognormal: "lognormal"}
+
+// A delayField is an attribute of a <delay>, and the field that it stands for.
+type delayField struct {
+	name  string
+	value *float64
+}
+
+// delayFields returns the fields that the law of d uses.
+func delayFields(d *petri.Delay) []delayField {
+	switch d.Law {
+	case petri.Fixed:
+		return []delayField{{"time", &d.Time}}
+	case petri.Uniform:
+		return []delayField{{"min", &d.Min}, {"max", &d.Max}}
+	}
+	return []delayField{{"shape", &d.Shape}, {"mean", &d.Time}}
+}
+
+// ownDelay reads a <delay>. It returns nil if e is nil.
+func (n *pnmlNet) ownDelay(e *element) *petri.Delay {
+	if e == nil {
+		return nil
+	}
+	d := &petri.Delay{Law: petri.Law(slices.Index(lawNames, e.attr("law")))}
+	if d.Law < 0 {
+		n.fail(e, "the law of the <delay> is %q: write %s", clip.Text(e.attr("law")), prose.Or(lawNames, mostNames))
+		return d
+	}
+	known := []string{"law"}
+	for _, f := range delayFields(d) {
+		var err error
+		*f.value, err = strconv.ParseFloat(e.attr(f.name), 64)
+		if err != nil {
+			n.fail(e, "the %s of the <delay> is %q: write a number", f.name, clip.Text(e.attr(f.name)))
+		}
+		known = append(known, f.name)
+	}
+	if len(e.attrs) > len(known) || len(e.children) > 0 || e.label() != "" {
+		n.fail(e, "a <delay> of law %s holds only the attributes %s", lawNames[d.Law], prose.And(known, mostNames))
+	}
+	return d
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -173,9 +174,21 @@ func (p *pnmlWriter) writeTransition(i int, t *petri.Transition) {
 	case t.Immediate():
 		p.tool(4, p.formula("weight", t.Weight), priority, p.formula("guard", t.Guard))
 	default:
-		p.tool(4, p.formula("rate", t.Rate), servers, priority, p.formula("guard", t.Guard))
+		p.tool(4, p.formula("rate", t.Rate), delayElement(t.Delay), servers, priority, p.formula("guard", t.Guard))
 	}
 	p.line(3, "</transition>")
+}
+
+// delayElement returns an element that holds d, or "" if there is none.
+func delayElement(d *petri.Delay) string {
+	if d == nil {
+		return ""
+	}
+	text := fmt.Sprintf(`<delay law="%s"`, lawNames[d.Law])
+	for _, f := range delayFields(d) {
+		text += fmt.Sprintf(` %s="%s"`, f.name, strconv.FormatFloat(*f.value, 'g', -1, 64))
+	}
+	return text + "/>"
 }
 
 func (p *pnmlWriter) writeArcs(transition int, kind arcKind, arcs []petri.Arc) {

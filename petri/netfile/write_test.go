@@ -72,7 +72,7 @@ func TestWriteReplacesControlCharactersInTheTitle(t *testing.T) {
 // FuzzRead checks that any file is refused or gives a valid net, and that what
 // can be written of that net is read back.
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{standardFile, pipeFile, projectFile, nestedSubprocesses, pm4pyNet(stochasticBody)} {
+	for _, seed := range []string{standardFile, pipeFile, projectFile, nestedSubprocesses, pm4pyNet(stochasticBody), general("Fract[1,4] * R[1,n]")} {
 		f.Add(seed)
 	}
 	var own bytes.Buffer
@@ -85,11 +85,12 @@ func FuzzRead(f *testing.F) {
 
 // FuzzExpressions reaches deeper into both parsers than whole files do.
 func FuzzExpressions(f *testing.F) {
-	for _, seed := range []string{"If[#a>1 && !True, Mod[#a,n], -1.5e1]", "when #a==1 : 2; ever late/2;", "floor(#(1)/cap(in work))*mu", "2 P{#a<1}+E{#b}-X{two}"} {
+	for _, seed := range []string{"If[#a>1 && !True, Mod[#a,n], -1.5e1]", "when #a==1 : 2; ever late/2;", "floor(#(1)/cap(in work))*mu", "2 * Erlang[1.5, n] / 2", "2 P{#a<1}+E{#b}-X{two}"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		text = escaper.Replace(text)
+		checkFile(t, general(text))
 		checkFile(t, strings.Replace(pipeFile, "ceil(#(in work@Default)/2)", text, 1))
 		for _, old := range []string{"Max[1,#a]", "1/n", "E{#a / #b==0}"} {
 			checkFile(t, strings.Replace(projectFile, old, text, 1))
