@@ -18,6 +18,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -33,13 +34,22 @@ type Options struct {
 // defaultMaxStates already gives a file of some hundreds of megabytes.
 const defaultMaxStates = 1_000_000
 
-// Write writes net and its measures. Nothing is written if there is an error.
+// Write writes net and its measures. A delay that is not exponential is refused
+// with a petri.FieldError. Nothing is written if there is an error.
 func Write(ctx context.Context, w io.Writer, net *petri.Net, measures []petri.Measure, o Options) error {
 	if err := net.Validate(measures...); err != nil {
 		return err
 	}
 	if net.Untimed {
 		return errors.New("PRISM needs a Markov chain, and the net's rates are missing")
+	}
+	net, err := withoutDelays(net)
+	if err != nil {
+		return err
+	}
+	measures = slices.Clone(measures)
+	for i, m := range measures {
+		measures[i].Expr = enabling.Bind(net, m.Expr)
 	}
 	if o.MaxStates <= 0 {
 		o.MaxStates = defaultMaxStates
@@ -132,17 +142,17 @@ func (f *file) query(m model, t petri.Term) (string, error) {
 	case petri.OpP:
 		query = fmt.Sprintf("S=? [ %s ]", f.condition(t.Arg))
 	case petri.OpE:
-		value := f.number(t.Arg)
-		query = f.longRunReward("mean", fmt.Sprintf("  %s>0 : %[1]s;\n", value))
-		if !neverNegative(t.Arg) { // PRISM allows no negative reward
-			query = fmt.Sprintf("(%s) - (%s)", query, f.longRunReward("mean_below_zero", fmt.Sprintf("  %s<0 : -%[1]s;\n", value)))
-		}
+		query = f.mean(t.Arg, "S")
+	case petri.OpEAt:
+		query = f.mean(t.Arg, "I="+literal(t.Time))
+	case petri.OpEOver:
+		query = f.mean(t.Arg, "C<="+literal(t.Time))
 	case petri.OpX:
 		items, err := m.firings(t.Transition)
 		if err != nil {
 			return "", err
 		}
-		query = f.longRunReward("firings_"+f.net.Transitions[t.Transition].Name, items)
+		query = f.rewardQuery("firings_"+f.net.Transitions[t.Transition].Name, items, "S")
 	case petri.OpPAt:
 		query = fmt.Sprintf("P=? [ F[%s,%[1]s] %s ]", literal(t.Time), f.condition(t.Arg))
 	case petri.OpPBy:
@@ -162,6 +172,20 @@ func (f *file) reward(name, items string) string {
 	return name
 }
 
-func (f *file) longRunReward(name, items string) string {
-	return fmt.Sprintf("R{%q}=? [ S ]", f.reward(name, items))
+// rewardQuery writes a reward, and returns the query for it over a horizon:
+// S for the long run, I=t for an instant, or C<=t for all the time until then.
+func (f *file) rewardQuery(name, items, horizon string) string {
+	return fmt.Sprintf("R{%q}=? [ %s ]", f.reward(name, items), horizon)
+}
+
+// mean returns the query for the mean of e over a horizon. PRISM allows no
+// negative reward, so what lies below zero gets one of its own.
+func (f *file) mean(e petri.Expr, horizon string) string {
+	value := f.number(e)
+	above := f.rewardQuery("mean", fmt.Sprintf("  %s>0 : %[1]s;\n", value), horizon)
+	if neverNegative(e) {
+		return above
+	}
+	below := f.rewardQuery("mean_below_zero", fmt.Sprintf("  %s<0 : -%[1]s;\n", value), horizon)
+	return fmt.Sprintf("(%s) - (%s)", above, below)
 }

@@ -55,6 +55,14 @@ func choice() *petri.Net {
 	}
 }
 
+// decay has two servers that fail at rate 1, for good.
+func decay() *petri.Net {
+	return &petri.Net{
+		Places:      []petri.Place{{Name: "up", Tokens: 2}},
+		Transitions: []petri.Transition{{Name: "fail", In: arcs(0), Rate: petri.Const(1), Servers: petri.InfiniteServers}},
+	}
+}
+
 func export(t *testing.T, net *petri.Net, o prism.Options, texts ...string) string {
 	t.Helper()
 	var measures []petri.Measure
@@ -98,6 +106,24 @@ func TestImmediateTransitionsAreSolvedAway(t *testing.T) {
 	}
 }
 
+func TestMissionsAreRewardsAndDeadlockIsSpeltOut(t *testing.T) {
+	expectLines(t, export(t, decay(), prism.Options{}, "E_at(up, 3)", "E_over(up - 1, 2)", "mtt(deadlock)"),
+		`R{"mean"}=? [ I=3.0 ]`, `R{"mean_below_zero"}=? [ C<=2.0 ]`, "[ F (!(up>=1.0)) ]")
+}
+
+func TestOnlyExponentialDelaysAreKept(t *testing.T) {
+	net := decay()
+	fail := &net.Transitions[0]
+	fail.Rate, fail.Servers, fail.Delay = petri.Expr{}, 1, &petri.Delay{Law: petri.Weibull, Shape: 1, Time: 4}
+	expectLines(t, export(t, net, prism.Options{}), "[fail] up>=1 -> 0.25 :")
+	fail.Delay = &petri.Delay{Time: 4}
+	var file bytes.Buffer
+	err := prism.Write(t.Context(), &file, net, nil, prism.Options{})
+	if err == nil || !strings.Contains(err.Error(), "transitions.fail.delay") || file.Len() > 0 {
+		t.Errorf("a fixed delay: %v and %d bytes", err, file.Len())
+	}
+}
+
 // checkInPRISM runs PRISM on a net, and compares what it gives for each measure.
 func checkInPRISM(t *testing.T, net *petri.Net, o prism.Options, measures []string, want []float64) {
 	t.Helper()
@@ -129,6 +155,9 @@ func TestPRISMGivesTheClosedForms(t *testing.T) {
 		want     []float64
 	}{
 		{pair(), []string{"P(up == 0)", "E(C - up)", "X(fail)", "mtt(up == 0)", "P_by(C, 1)"}, []float64{1.0 / 11, -10.0 / 11, 16.0 / 11, 2.5, 1 - math.Exp(-2)}},
+		{decay(), []string{"E_at(up, 1)", "E_over(up - 1, 2)", "P_at(deadlock, 1)", "mtt(deadlock)"},
+			[]float64{2 * math.Exp(-1), -2 * math.Exp(-2), math.Pow(1-math.Exp(-1), 2), 1.5}},
+		{choice(), []string{"E_at(slow, 1)", "E_over(slow, 1)", "1 - P_by(deadlock, 1)"}, []float64{0.5 - 0.25*math.Exp(-1.5), 0.5 - (1-math.Exp(-1.5))/6, 1}},
 		{choice(), []string{"X(a) / P(slow)", "mtt(slow)", "P_at(slow, 1)", "P_by(start, 0)"}, []float64{1, 1, 0.5 - 0.25*math.Exp(-1.5), 1}},
 	} {
 		checkInPRISM(t, c.net, prism.Options{}, c.measures, c.want)
