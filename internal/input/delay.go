@@ -3,7 +3,7 @@ package input
 import (
 	"errors"
 	"math"
-	"slices"
+	"regexp"
 	"strings"
 
 	"github.com/quorate/quorate/internal/input/document"
@@ -73,14 +73,14 @@ func (r *netReader) delay(v *value, meanOutside bool) petri.Delay {
 
 // lawInText returns the law that a text such as "uniform(1s, 2s)" names, or "".
 func (r *netReader) lawInText(v *value) string {
-	for _, name := range petri.Names(v.Text) {
-		law := strings.ToLower(name)
-		if law != "mean" && slices.Contains(delayKeys, law) && r.params.byName[name] == nil {
-			return law
-		}
+	name := lawPattern.FindString(v.Text)
+	if r.params.byName[name] != nil {
+		return ""
 	}
-	return ""
+	return strings.ToLower(name)
 }
+
+var lawPattern = regexp.MustCompile(`(?i)\b(uniform|erlang|weibull|lognormal)\b`)
 
 func lawExample(law string) string {
 	if law == "uniform" {

@@ -18,6 +18,7 @@ type Inspection struct {
 	Places      int  `json:"places"`
 	Transitions int  `json:"transitions"`
 	Immediate   int  `json:"immediate"`
+	Delays      int  `json:"delays"`
 	Timed       bool `json:"timed"`
 	*Markings
 	// Semiflows is nil if they are too many to list.
@@ -48,6 +49,8 @@ func NewInspection(net *petri.Net) *Inspection {
 	for t := range net.Transitions {
 		if net.Transitions[t].Immediate() {
 			i.Immediate++
+		} else if net.Transitions[t].Delay != nil {
+			i.Delays++
 		}
 	}
 	if i.Timed = !net.Untimed && i.Immediate < i.Transitions; !i.Timed {
@@ -105,11 +108,14 @@ func (i *Inspection) records() []record {
 func (i *Inspection) page(clock human.Clock) page.Page {
 	p := page.Page{Verdict: "The markings could NOT all be explored", Tone: page.Unproven, Warnings: i.Warnings}
 	p.AddFact("Places", human.Count(i.Places), "")
-	p.AddFact("Transitions", human.Count(i.Transitions), prose.When(i.Immediate > 0, human.Count(i.Immediate)+" immediate")+prose.When(!i.Timed, "without timing"))
+	p.AddFact("Transitions", human.Count(i.Transitions), i.kinds())
 	if m := i.Markings; m != nil {
 		p.Verdict, p.Tone = human.Plural(m.States, "state")+", no deadlock", page.Neutral
 		p.AddFact("States", human.Count(m.States), prose.When(m.Vanishing > 0, "and "+human.Plural(m.Vanishing, "vanishing marking")))
 		p.AddFact("Firings", human.Count(m.Arcs), "between them")
+		if i.Delays > 0 {
+			p.Summary = "Each delay is taken as able to end at any time. The real times may rule out some of these markings, firings and deadlocks, but add none."
+		}
 		if len(m.NeverFire) > 0 {
 			p.AddFact("Never fire", prose.And(m.NeverFire, mostSteps), "")
 		}
@@ -120,6 +126,21 @@ func (i *Inspection) page(clock human.Clock) page.Page {
 	}
 	p.Add(semiflowSection(i.Semiflows, clock))
 	return p
+}
+
+// kinds counts the transitions that have no rate.
+func (i *Inspection) kinds() string {
+	if !i.Timed {
+		return "without timing"
+	}
+	var kinds []string
+	if i.Immediate > 0 {
+		kinds = append(kinds, human.Count(i.Immediate)+" immediate")
+	}
+	if i.Delays > 0 {
+		kinds = append(kinds, human.Count(i.Delays)+" with a delay")
+	}
+	return strings.Join(kinds, ", ")
 }
 
 func (d *Deadlock) section() page.Section {

@@ -1,8 +1,8 @@
 // Package dot writes a net in Graphviz's DOT language.
 //
-// Places are circles that show their tokens. Timed transitions are white boxes
-// and immediate ones black, each with its rate or weight, and any servers,
-// priority or guard. An inhibitor arc ends in a ring.
+// Places are circles that show their tokens. Transitions are boxes: white with a
+// rate, grey with a delay, and black if immediate. Each shows its rate, delay or
+// weight, and any servers, priority or guard. An inhibitor arc ends in a ring.
 package dot
 
 import (
@@ -58,6 +58,8 @@ func writeTransition(b *bytes.Buffer, net *petri.Net, i int) {
 	t, style := &net.Transitions[i], ""
 	if t.Immediate() && !net.Untimed {
 		style = ", fillcolor=black, fontcolor=white"
+	} else if t.Delay != nil {
+		style = ", fillcolor=\"#d0d0d0\""
 	}
 	fmt.Fprintf(b, "  t%d [label=%s%s];\n", i, label(describe(net, t)...), style)
 	arcs := func(arcs []petri.Arc, format string, attributes ...string) {
@@ -91,6 +93,7 @@ func describe(net *petri.Net, t *petri.Transition) []string {
 		add("weight", t.Weight)
 	} else {
 		add("rate", t.Rate)
+		lines = append(lines, describeDelay(t.Delay)...)
 		if usualPriority = 0; t.Servers == petri.InfiniteServers {
 			lines = append(lines, "∞ servers")
 		} else if t.Servers > 1 {
@@ -102,6 +105,25 @@ func describe(net *petri.Net, t *petri.Transition) []string {
 	}
 	add("if", t.Guard)
 	return lines
+}
+
+// describeDelay returns the lines for d, which may be nil.
+func describeDelay(d *petri.Delay) []string {
+	if d == nil {
+		return nil
+	}
+	mean := fmt.Sprintf("mean %.6g", d.Time)
+	switch d.Law {
+	case petri.Uniform:
+		return []string{fmt.Sprintf("uniform %.6g to %.6g", d.Min, d.Max)}
+	case petri.Erlang:
+		return []string{fmt.Sprintf("Erlang, stages %.0f", d.Shape), mean}
+	case petri.Weibull:
+		return []string{fmt.Sprintf("Weibull, shape %.6g", d.Shape), mean}
+	case petri.Lognormal:
+		return []string{fmt.Sprintf("lognormal, sigma %.6g", d.Shape), mean}
+	}
+	return []string{fmt.Sprintf("delay %.6g", d.Time)}
 }
 
 func wrap(text string) []string {

@@ -75,3 +75,19 @@ func ExampleWrite() {
 	//   p0 -> t0;
 	// }
 }
+
+func TestDelaysAreGreyAndLabelled(t *testing.T) {
+	for want, d := range map[string]petri.Delay{
+		`delay 30`:                     {Time: 30},
+		`uniform 0.15 to 0.3`:          {Law: petri.Uniform, Min: 0.15, Max: 0.3},
+		`Erlang, stages 3\nmean 2`:     {Law: petri.Erlang, Shape: 3, Time: 2},
+		`Weibull, shape 1.5\nmean 2`:   {Law: petri.Weibull, Shape: 1.5, Time: 2},
+		`lognormal, sigma 0.5\nmean 2`: {Law: petri.Lognormal, Shape: 0.5, Time: 2},
+	} {
+		var text bytes.Buffer
+		err := dot.Write(&text, &petri.Net{Transitions: []petri.Transition{{Name: "t", Delay: &d}}}, "")
+		if err != nil || !strings.Contains(text.String(), `[label="t\n`+want+`", fillcolor="#d0d0d0"]`) {
+			t.Errorf("%s is missing from\n%s%v", want, &text, err)
+		}
+	}
+}
