@@ -17,7 +17,7 @@ const (
 	mean       kind = iota // P and E
 	throughput             // X
 	entryRate
-	atTime   // P_at
+	atTime   // P_at, E_at and E_over
 	byTime   // P_by
 	survival // 1 - P_by, which is found without the subtraction
 	meanTime // mtt
@@ -48,6 +48,7 @@ type termKey struct {
 	shape      string // of arg
 	transition int
 	time       float64
+	integral   bool // of an E_over
 }
 
 func (t *term) set(value float64, a chain.Accuracy) {
@@ -84,6 +85,10 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 	case petri.OpX:
 		return j.ask(throughput, e.Terms()[0])
 	case petri.OpPAt:
+		t := e.Terms()[0]
+		t.Arg = indicator(t.Arg)
+		return j.ask(atTime, t)
+	case petri.OpEAt, petri.OpEOver:
 		return j.ask(atTime, e.Terms()[0])
 	case petri.OpPBy:
 		return j.ask(byTime, e.Terms()[0])
@@ -93,8 +98,8 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 		if v, ok := args[0].Constant(); ok && v == 1 && args[1].Op() == petri.OpPBy {
 			return j.ask(survival, args[1].Terms()[0])
 		}
-		if f, ok := asFraction(e); ok {
-			return petri.Apply(petri.OpDiv, j.ask(mean, petri.Term{Arg: f.top}), petri.Const(f.bottom))
+		if merged, ok := asOneTerm(e); ok {
+			return j.rewrite(merged)
 		}
 	}
 	rewritten := make([]petri.Expr, len(args))
@@ -106,7 +111,7 @@ func (j *job) rewrite(e petri.Expr) petri.Expr {
 
 // ask lists a term, unless it is listed, and returns its stand-in.
 func (j *job) ask(k kind, t petri.Term) petri.Expr {
-	key := termKey{k, explore.ExprShape(t.Arg), t.Transition, t.Time}
+	key := termKey{kind: k, shape: explore.ExprShape(t.Arg), transition: t.Transition, time: t.Time, integral: t.Op == petri.OpEOver}
 	if _, ok := j.known[key]; !ok {
 		j.known[key], j.terms = len(j.terms), append(j.terms, &term{termKey: key, arg: enabling.Bind(j.net, t.Arg), written: t.Arg, due: true})
 	}

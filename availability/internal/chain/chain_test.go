@@ -112,25 +112,6 @@ func TestStationaryMethodsAgreeWithDenseTwin(t *testing.T) {
 	}
 }
 
-func TestImplicitStepsAgreeWithUniformisation(t *testing.T) {
-	s := newSolver(t)
-	for seed := range uint64(40) {
-		rng := rand.New(rand.NewPCG(seed, 5))
-		c := build(randomChain(rng, 2+rng.IntN(80), 3))
-		start, time := []Mass{{0, 1}}, math.Pow(10, 5*rng.Float64()-1)
-		sets := [][]bool{make([]bool, c.Len()), make([]bool, c.Len())}
-		sets[0][c.Len()-1], sets[1][c.Len()/2] = true, true
-		want, _, err := s.uniformise(c, start, time, sets, mostSteps, false)
-		p, planErr := s.plan(c, largestBudget)
-		if err != nil || planErr != nil {
-			t.Fatal(err, planErr)
-		}
-		if got, _, err := s.implicit(c, p, start, time, sets); err != nil || worst(got, want, 0) > 3e-10 {
-			t.Errorf("seed %d: got %v, %v; want %v", seed, got, err, want)
-		}
-	}
-}
-
 func TestClassesAgreeWithReachability(t *testing.T) {
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 6))

@@ -89,51 +89,69 @@ func implicitCost(p *plan) float64 {
 // A leaper carries a distribution forward in time.
 type leaper struct {
 	*Solver
-	chain  *Chain
-	plan   *plan
-	sets   [][]bool
-	solves float64 // so far, in all attempts
+	chain    *Chain
+	plan     *plan
+	readings []Reading
+	span     float64 // the whole time
+	solves   float64 // so far, in all attempts
+}
+
+// A progress is what a leaper carries.
+type progress struct {
+	x []float64
+	// gathered has, for each averaged reading, its integral so far over the whole span.
+	gathered []float64
+}
+
+func (p progress) clone() progress { return progress{slices.Clone(p.x), slices.Clone(p.gathered)} }
+
+// read returns reading i as far as p has come.
+func (p progress) read(readings []Reading, i int) float64 {
+	if readings[i].Averaged {
+		return p.gathered[i]
+	}
+	return readings[i].of(p.x)
 }
 
 // A leapError estimates the error of one leap.
 type leapError struct {
-	overall  float64 // of the distribution, and of any set that swings up and down
-	relative float64 // the largest of any set
+	overall  float64 // of the distribution, and of any reading that swings up and down
+	relative float64 // the largest of any reading
 }
 
 // implicit is Transient at a cost that does not depend on the rates.
 //
 // All leaps commute, so each harms the result as it would if it came last.
 // The error of the last and longest one therefore bounds that of every other.
-func (s *Solver) implicit(c *Chain, p *plan, start []Mass, t float64, sets [][]bool) ([]float64, Accuracy, error) {
+func (s *Solver) implicit(c *Chain, p *plan, start []Mass, t float64, readings []Reading) ([]float64, Accuracy, error) {
 	const shortening = 3
-	l := &leaper{Solver: s, chain: c, plan: p, sets: sets}
+	l := &leaper{Solver: s, chain: c, plan: p, readings: readings, span: t}
 	for longest := t; ; longest /= shortening {
-		x, leaps, last, err := l.march(dense(c.Len(), start), t, longest)
+		x, leaps, last, err := l.march(progress{dense(c.Len(), start), make([]float64, len(readings))}, longest)
 		if err != nil {
 			return nil, Accuracy{}, err
 		}
 		if last.relative <= leapTolerance {
 			s.used(methodImplicit)
-			totals := totalsOver(x, sets)
+			totals := make([]float64, len(readings))
 			for i := range totals {
-				totals[i] = max(totals[i], 0)
+				totals[i] = max(x.read(readings, i), 0)
 			}
 			return totals, Accuracy{float64(leaps) * (last.relative + leapNoise), transientFloor}, nil
 		}
 	}
 }
 
-// march carries x to time t, in stages that end at t, t/8, t/64 and so on.
-func (l *leaper) march(x []float64, t, longest float64) (_ []float64, leaps int, last leapError, err error) {
+// march carries x to the end t of the span, in stages that end at t, t/8, t/64 and so on.
+func (l *leaper) march(x progress, longest float64) (_ progress, leaps int, last leapError, err error) {
 	now, count := 0.0, 1
-	for stage := stages(len(x)) - 1; stage >= 0; stage-- {
-		end := t * math.Pow(stageRatio, -float64(stage))
+	for stage := stages(len(x.x)) - 1; stage >= 0; stage-- {
+		end := l.span * math.Pow(stageRatio, -float64(stage))
 		count = max(count, int(math.Ceil((end-now)/longest)))
 		for ; ; count *= 2 {
-			next := slices.Clone(x)
+			next := x.clone()
 			if last, err = l.stage(next, (end-now)/float64(count), count); err != nil {
-				return nil, 0, last, err
+				return progress{}, 0, last, err
 			}
 			if last.overall <= leapTolerance {
 				x = next
@@ -146,7 +164,7 @@ func (l *leaper) march(x []float64, t, longest float64) (_ []float64, leaps int,
 }
 
 // stage takes count leaps of one length, or stops at the first that is too rough.
-func (l *leaper) stage(x []float64, length float64, count int) (last leapError, err error) {
+func (l *leaper) stage(x progress, length float64, count int) (last leapError, err error) {
 	rate := leapSteps / length
 	if rate < lostToUnderflow || math.IsInf(rate, 0) {
 		return last, errTooManySteps
@@ -161,38 +179,47 @@ func (l *leaper) stage(x []float64, length float64, count int) (last leapError, 
 	return last, err
 }
 
-func (l *leaper) leap(f *factors, rate float64, x []float64) (leapError, error) {
-	sums := [len(leapWeights)][]float64{x, make([]float64, len(x)), make([]float64, len(x))}
-	series := make([][leapNodes]float64, len(l.sets))
-	y := slices.Clone(x)
-	clear(x)
+// leap moves p on. An integral takes the same implicit steps as the distribution, and so gains the same order.
+func (l *leaper) leap(f *factors, rate float64, p progress) (leapError, error) {
+	y := p.clone()
+	clear(p.x)
+	clear(p.gathered)
+	sums := [len(leapWeights)]progress{p, p.clone(), p.clone()}
+	series := make([][leapNodes]float64, len(l.readings))
 	for k := 1; k <= leapSolves; k++ {
-		for j := range y {
-			y[j] *= rate
+		for j := range y.x {
+			y.x[j] *= rate
 		}
-		f.solve(y)
+		f.solve(y.x)
+		for i, r := range l.readings {
+			if r.Averaged {
+				y.gathered[i] += r.of(y.x) / (rate * l.span)
+			}
+		}
 		if node := (k-leapSteps)/leapSpacing + leapReach; k%leapSpacing == 0 && node >= 0 {
 			for i, sum := range sums {
-				addScaled(sum, leapWeights[i][node], y)
+				addScaled(sum.x, leapWeights[i][node], y.x)
+				addScaled(sum.gathered, leapWeights[i][node], y.gathered)
 			}
-			for i, set := range l.sets {
-				series[i][node] = totalOver(y, set)
+			for i, r := range l.readings {
+				series[i][node] = r.of(y.x)
 			}
 		}
-		if k%leapSpacing == 0 || len(x) > statesPerTask {
+		if k%leapSpacing == 0 || len(y.x) > statesPerTask {
 			if err := l.Monitor.Tick("implicit steps: %.0f", l.solves-leapSolves+float64(k)); err != nil {
 				return leapError{}, err
 			}
 		}
 	}
 	var e leapError
-	for j := range x {
-		e.overall += math.Abs(sums[1][j]) + math.Abs(sums[2][j])
+	for j := range p.x {
+		e.overall += math.Abs(sums[1].x[j]) + math.Abs(sums[2].x[j])
 	}
-	for i, set := range l.sets {
-		off := math.Abs(totalOver(sums[1], set)) + math.Abs(totalOver(sums[2], set))
-		e.relative = max(e.relative, relativeTo(off, totalOver(x, set)))
+	for i, r := range l.readings {
+		off := math.Abs(sums[1].read(l.readings, i)) + math.Abs(sums[2].read(l.readings, i))
+		e.relative = max(e.relative, relativeTo(off, p.read(l.readings, i)))
 		if a := series[i][:]; swings(a) {
+			off = math.Abs(r.of(sums[1].x)) + math.Abs(r.of(sums[2].x))
 			e.overall = max(e.overall, relativeTo(off, slices.Max(a)))
 		}
 	}

@@ -20,9 +20,9 @@ type settling struct {
 
 func newSettling(w *walk) *settling { return &settling{walk: w, due: firstSnapshot} }
 
-// project returns the probabilities of the sets after a Poisson number of steps
-// with the given mean, and their error, if the shape has settled by step k.
-func (s *settling) project(k int, mean float64, sets [][]bool, tolerance float64) ([]float64, float64) {
+// project returns what the steps from k on add to the readings, and the error of
+// that, if the shape has settled by then. The number of steps is Poisson, with the given mean.
+func (s *settling) project(k int, mean float64, readings []Reading, tolerance float64) ([]float64, float64) {
 	if k < s.due {
 		return nil, 0
 	}
@@ -35,31 +35,87 @@ func (s *settling) project(k int, mean float64, sets [][]bool, tolerance float64
 	if drift *= margin; !(drift <= tolerance) || c.hasBottleneck(s.snapshot, mixings/float64(k)) {
 		return nil, 0
 	}
-	end := make([]float64, c.Len())
+	inflow := make([]float64, c.Len()) // of the absorbing states, as shares of the whole
 	var outflow Sum
-	for j := range end {
+	for j := range inflow {
 		if c.exit[j] == 0 {
-			end[j] = c.in.dot(j, s.snapshot)
-			outflow.Add(end[j])
+			inflow[j] = c.in.dot(j, s.snapshot)
+			outflow.Add(inflow[j])
 		}
 	}
-	// A share loss is absorbed in each step, so E[(1-loss)^(N-k)] survives.
-	loss := outflow.Value() / w.rate
-	exponent := -mean*loss - float64(k)*math.Log1p(-loss)
-	for j := range end {
-		if c.exit[j] > 0 {
-			end[j] = w.x[j] * math.Exp(exponent)
-		} else if end[j] > 0 {
-			end[j] = w.x[j] - alive*math.Expm1(exponent)*(end[j]/outflow.Value())
-		} else {
-			end[j] = w.x[j]
+	exponent, atEnd, onAverage := drain(outflow.Value()/w.rate, float64(k), mean)
+	drift *= max(1, min(-exponent, -math.Log(settledFloor))) // an error in the exponent is magnified
+	if drift > tolerance {
+		return nil, 0
+	}
+	rest, x := make([]float64, len(readings)), make([]float64, c.Len())
+	for i, r := range readings {
+		f := atEnd
+		if r.Averaged {
+			f = onAverage
 		}
+		for j := range x {
+			if c.exit[j] > 0 {
+				x[j] = w.x[j] * f.alive
+			} else if inflow[j] > 0 {
+				x[j] = w.x[j]*f.absorbed + alive*f.drained*(inflow[j]/outflow.Value())
+			} else {
+				x[j] = w.x[j] * f.absorbed
+			}
+		}
+		rest[i] = r.of(x)
 	}
-	p := totalsOver(end, sets)
-	if exponent < -1 && drift*min(-exponent, -math.Log(settledFloor)) > tolerance {
-		return nil, 0 // an error in the exponent is magnified
+	return rest, drift
+}
+
+// A fate has the factors by which the mass of a settled walk counts in a reading.
+type fate struct {
+	alive    float64 // for mass that is not yet absorbed, where it is
+	drained  float64 // for the same mass, where it is absorbed
+	absorbed float64 // for mass that is absorbed already
+}
+
+// drain returns the fates of a walk that has taken k steps of a Poisson number N
+// with the given mean, and loses the same share in each further one.
+// At the end, E[(1-loss)^(N-k)] = exp(exponent) is alive.
+func drain(loss, k, mean float64) (exponent float64, atEnd, onAverage fate) {
+	// The exponent is -loss × mean × span. Each part is found without cancellation.
+	left := 1 - k/mean
+	lag := k / mean * logExcess(loss)
+	span := left - lag
+	exponent = -loss * mean * span
+	atEnd = fate{alive: math.Exp(exponent), drained: -math.Expm1(exponent), absorbed: 1}
+	kept, lost := meanDecay(-exponent)
+	return exponent, atEnd, fate{alive: span * kept, drained: span*lost + lag, absorbed: left}
+}
+
+// Below seriesReach, seriesTerms of a power series take the place of a difference that would cancel.
+const (
+	seriesReach = 0.1
+	seriesTerms = 18
+)
+
+// logExcess returns -log(1-x)/x - 1.
+func logExcess(x float64) (sum float64) {
+	if x >= seriesReach {
+		return -math.Log1p(-x)/x - 1
 	}
-	return p, drift * max(1, min(-exponent, -math.Log(settledFloor)))
+	for k := float64(seriesTerms); k > 1; k-- {
+		sum = x * (1/k + sum)
+	}
+	return sum
+}
+
+// meanDecay returns the means of exp(-s) and of 1 - exp(-s), for s from 0 to x.
+func meanDecay(x float64) (kept, lost float64) {
+	if x >= seriesReach {
+		kept = -math.Expm1(-x) / x
+		return kept, 1 - kept
+	}
+	for k := float64(seriesTerms); k > 1; k-- {
+		lost = x / k * (1 - lost)
+	}
+	return 1 - lost, lost
 }
 
 // compare takes a new snapshot. It returns the mass that is not yet absorbed,

@@ -25,15 +25,14 @@ var implicitBudget = budget{products: 3e11, numbers: 1e8}
 
 var errTooManySteps = errors.New("too many steps")
 
-// Transient returns the probability of each set of states at time t, starting
-// from the distribution start at time 0.
-func (s *Solver) Transient(c *Chain, start []Mass, t float64, sets [][]bool) ([]float64, Accuracy, error) {
+// Transient returns the readings for the span from time 0, when the distribution is start, to time t.
+func (s *Solver) Transient(c *Chain, start []Mass, t float64, readings []Reading) ([]float64, Accuracy, error) {
 	rate := slices.Max(c.exit)
 	if rate == 0 || t == 0 {
 		s.usedIfNone(methodUniformisation)
-		return totalsOver(dense(c.Len(), start), sets), Accuracy{Relative: Roundoff}, nil
+		return readAll(dense(c.Len(), start), readings), Accuracy{Relative: Roundoff}, nil
 	}
-	p, accuracy, err := s.transient(c, start, t, sets, rate)
+	p, accuracy, err := s.transient(c, start, t, readings, rate)
 	if errors.Is(err, errTooManySteps) {
 		err = petri.Limitf("the probabilities at time %g need too many steps: the chain has %d states, and its fastest rate times that time is %.3g", t, c.Len(), rate*t)
 	}
@@ -44,11 +43,11 @@ func (s *Solver) Transient(c *Chain, start []Mass, t float64, sets [][]bool) ([]
 
 // transient uses uniformisation, whose cost grows with rate × t, for as long as
 // it is cheaper than the implicit method, whose cost does not.
-func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rate float64) ([]float64, Accuracy, error) {
+func (s *Solver) transient(c *Chain, start []Mass, t float64, readings []Reading, rate float64) ([]float64, Accuracy, error) {
 	const orderingCost = 1000 // in steps of a walk
 	size := float64(c.Arcs() + c.Len())
 	allowed := max(cheapTransient, orderingCost*size)
-	p, accuracy, err := s.uniformise(c, start, t, sets, allowed/size, c.Arcs() > fewArcs)
+	p, accuracy, err := s.uniformise(c, start, t, readings, allowed/size, c.Arcs() > fewArcs)
 	if !errors.Is(err, errTooManySteps) {
 		return p, accuracy, err
 	}
@@ -63,24 +62,16 @@ func (s *Solver) transient(c *Chain, start []Mass, t float64, sets [][]bool, rat
 	if rateMargin*rate*t*size > allowed {
 		allowed *= gamble
 	}
-	if p, accuracy, err = s.uniformise(c, start, t, sets, allowed/size, allowed > 10*cheapTransient); order == nil {
+	if p, accuracy, err = s.uniformise(c, start, t, readings, allowed/size, allowed > 10*cheapTransient); order == nil {
 		return p, accuracy, err
 	}
 	if errors.Is(err, errTooManySteps) {
-		p, accuracy, err = s.implicit(c, order, start, t, sets)
+		p, accuracy, err = s.implicit(c, order, start, t, readings)
 	}
 	if errors.Is(err, errTooManySteps) {
-		return s.uniformise(c, start, t, sets, mostTransient/size, false)
+		return s.uniformise(c, start, t, readings, mostTransient/size, false)
 	}
 	return p, accuracy, err
-}
-
-func totalsOver(x []float64, sets [][]bool) []float64 {
-	totals := make([]float64, len(sets))
-	for i, set := range sets {
-		totals[i] = totalOver(x, set)
-	}
-	return totals
 }
 
 // relativeTo returns the error as a share of a probability, or of the least that has digits.

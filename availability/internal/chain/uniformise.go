@@ -46,7 +46,7 @@ func (w *walk) stepRange(_, lo, hi int) {
 
 // uniformise is Transient in at most the given number of steps. If these cannot
 // reach t, it starts only if hopeful, on the chance that the distribution settles.
-func (s *Solver) uniformise(c *Chain, start []Mass, t float64, sets [][]bool, steps float64, hopeful bool) ([]float64, Accuracy, error) {
+func (s *Solver) uniformise(c *Chain, start []Mass, t float64, readings []Reading, steps float64, hopeful bool) ([]float64, Accuracy, error) {
 	steps = min(steps, mostSteps)
 	w := &walk{chain: c, rate: rateMargin * slices.Max(c.exit)}
 	mean := w.rate * t
@@ -54,14 +54,15 @@ func (s *Solver) uniformise(c *Chain, start []Mass, t float64, sets [][]bool, st
 		return nil, Accuracy{}, errTooManySteps
 	}
 	w.x, w.next = dense(c.Len(), start), work.Array[float64](c.Len())
-	first, weights := math.MaxInt, []float64(nil)
+	first, weights, shares := math.MaxInt, []float64(nil), []float64(nil)
 	if mean-poissonReach*math.Sqrt(mean) <= steps {
 		first, weights = poissonWeights(mean)
+		shares = sharesOfTime(first, weights)
 	}
 	if mean <= steps {
 		steps = math.Inf(1) // the weights run out soon enough
 	}
-	sums, shape := make([]Sum, len(sets)), newSettling(w)
+	sums, shape := make([]Sum, len(readings)), newSettling(w)
 	accuracy := func(k int) Accuracy {
 		return Accuracy{Relative: poissonTail + Roundoff*float64(k+8), Floor: transientFloor}
 	}
@@ -70,17 +71,31 @@ func (s *Solver) uniformise(c *Chain, start []Mass, t float64, sets [][]bool, st
 			// Past the mean the weights fall at least geometrically, which bounds their tail.
 			weight := weights[k-first]
 			done := float64(k) > mean
-			for i, set := range sets {
-				sums[i].Add(weight * totalOver(w.x, set))
+			for i, r := range readings {
+				if r.Averaged {
+					sums[i].Add(shares[k-first] * r.of(w.x))
+				} else {
+					sums[i].Add(weight * r.of(w.x))
+				}
 				done = done && weight*mean/(float64(k)-mean) <= poissonTail*sums[i].Value()
 			}
 			if done || k-first == len(weights)-1 {
 				s.used(methodUniformisation)
 				return values(sums), accuracy(k), nil
 			}
-		} else if p, drift := shape.project(k, mean, sets, s.Tolerance); p != nil {
+		} else if rest, drift := shape.project(k, mean, readings, s.Tolerance); rest != nil {
+			for i := range sums {
+				sums[i].Add(rest[i])
+			}
 			s.used(methodUniformisation)
-			return p, Accuracy{accuracy(k).Relative + drift, settledFloor}, nil
+			return values(sums), Accuracy{accuracy(k).Relative + drift, settledFloor}, nil
+		} else {
+			// A step that is sure to be taken holds for 1/rate on average.
+			for i, r := range readings {
+				if r.Averaged {
+					sums[i].Add(r.of(w.x) / mean)
+				}
+			}
 		}
 		if k%stepsPerTick == 0 || c.Len() > statesPerTask {
 			if err := s.Monitor.Tick("uniformisation: step %d of %.0f", k, mean); err != nil {
@@ -98,6 +113,18 @@ func values(sums []Sum) []float64 {
 		v[i] = sums[i].Value()
 	}
 	return v
+}
+
+// sharesOfTime returns the mean share of the span that the walk spends after each
+// number of steps from first on. A walk of k steps cuts the span into k+1 parts, all alike.
+func sharesOfTime(first int, weights []float64) []float64 {
+	shares := make([]float64, len(weights))
+	var sum Sum
+	for i, weight := range slices.Backward(weights) {
+		sum.Add(weight / float64(first+i+1))
+		shares[i] = sum.Value()
+	}
+	return shares
 }
 
 // poissonWeights returns the Poisson probabilities that do not underflow, and the
