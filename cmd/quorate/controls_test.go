@@ -46,7 +46,7 @@ func TestControlCharactersReachNoOutput(t *testing.T) {
 		"solve f.toml --measure m~=E(down)", "simulate f.toml --precision 10%", "bound f.toml", "inspect f.toml",
 		"plan f.toml --sweep p~=1,2", "solve f.toml --sweep n=1,2 --sweep p~=1,2", "bound f.toml --sweep p~=1,2",
 	} {
-		for _, format := range []string{"text", "json", "csv"} {
+		for _, format := range []string{"text", "json", "csv", "markdown"} {
 			check(line+" --report r.html --format "+format, exitDone)
 		}
 	}

@@ -28,9 +28,12 @@ the example price-list reads is machines.csv.`,
   quorate example machines.csv > machines.csv`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeExample,
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return a.show(output.Document{Command: "example", Result: output.NewExamples(configs.All())})
+			}
+			if err := refuseMarkdown(cmd, "the file "+args[0]+" as it is"); err != nil {
+				return err
 			}
 			text, err := exampleText(args[0])
 			if err != nil {

@@ -25,11 +25,11 @@ Graphviz) or prism, or the plan's integer program as lp (for cbc or glpsol).`,
 		Example: `  quorate export model.PNPRO --to toml -o model.toml
   quorate export example:router-watchdog --to dot | dot -Tsvg > router.svg
   quorate export example:orders --to lp -o orders.lp`,
-		PreRunE: func(*cobra.Command, []string) error {
+		PreRunE: func(cmd *cobra.Command, _ []string) error {
 			if to == "" {
 				return errors.New("export needs --to: toml, pnml, dot, prism or lp")
 			}
-			return nil
+			return refuseMarkdown(cmd, "a file for another tool")
 		},
 		RunE: a.onFile(func(ctx context.Context, _ *cobra.Command, source *input.Source) error {
 			j, err := a.newJob(source)

@@ -100,10 +100,6 @@ func outputFlags(f *flags, cmd *cobra.Command) {
 	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to this `file` instead of standard output")
 }
 
-func formatFlags(f *flags, cmd *cobra.Command) {
-	addChoice(cmd, &f.format, "format", "text, json or csv", "text", "json", "csv")
-}
-
 func resultFlags(f *flags, cmd *cobra.Command) {
 	formatFlags(f, cmd)
 	outputFlags(f, cmd)

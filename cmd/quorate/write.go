@@ -56,6 +56,8 @@ func (a *app) showAs(d output.Document, origin report.Origin, partial bool) erro
 				return d.WriteJSON(w)
 			case "csv":
 				return d.WriteCSV(w)
+			case markdownFormat:
+				return layout().WriteMarkdown(w)
 			}
 			return layout().WriteText(w, a.colour())
 		})
@@ -130,10 +132,12 @@ func (a *app) writePartial(path string, data []byte) error {
 }
 
 // partialName names the partial result beside a file. A page must still open in
-// a browser, while a part must not match the *.json that finds the whole ones.
+// its viewer, while a part must not match the *.json that finds the whole ones.
 func partialName(path string) string {
-	if name, ok := strings.CutSuffix(path, ".html"); ok {
-		return name + ".partial.html"
+	for _, ending := range []string{".html", ".md"} {
+		if name, ok := strings.CutSuffix(path, ending); ok {
+			return name + ".partial" + ending
+		}
 	}
 	return path + ".partial"
 }

@@ -1,5 +1,5 @@
-// Package page describes a result as people read it, and writes it as text.
-// The HTML report is drawn from the same description, so the two always agree.
+// Package page describes a result as people read it, and writes it as text or Markdown.
+// The HTML report is drawn from the same description, so they always agree.
 package page
 
 // A Page gives the answer first, then the detail.
@@ -29,7 +29,7 @@ const (
 // A Fact is a headline figure.
 type Fact struct{ Label, Value, Note string }
 
-// A Section is a table, charts or both. Text leaves out charts and bars.
+// A Section is a table, charts or both. Text and Markdown leave out charts and bars.
 type Section struct {
 	Heading string
 	Charts  []Chart
@@ -38,7 +38,7 @@ type Section struct {
 	FullBar float64
 	Table   Table
 	Note    string
-	// ReportOnly keeps the whole section out of text.
+	// ReportOnly keeps the whole section out of text and Markdown.
 	ReportOnly bool
 }
 

@@ -143,11 +143,16 @@ func (t *textWriter) table(table Table) {
 
 // pad fills a cell to its width and adds the gutter.
 func pad(cell string, width int, right bool) string {
+	return align(cell, width, right) + strings.Repeat(" ", gutter)
+}
+
+// align fills a cell to its width.
+func align(cell string, width int, right bool) string {
 	fill := strings.Repeat(" ", max(0, width-displayWidth(cell)))
 	if right {
-		cell, fill = fill, cell
+		return fill + cell
 	}
-	return cell + fill + strings.Repeat(" ", gutter)
+	return cell + fill
 }
 
 // wrap breaks text at spaces, but keeps a short clause between semicolons
