@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 
+	"github.com/quorate/quorate/availability/internal/delay"
 	"github.com/quorate/quorate/availability/internal/explore"
 	"github.com/quorate/quorate/petri"
 )
@@ -28,7 +29,8 @@ type Inspection struct {
 }
 
 // Inspect explores every marking of net, which may be untimed. Of the options
-// it uses MaxStates and Progress.
+// it uses MaxStates and Progress. It lets a delay end at any time, so it may count
+// markings that only the lengths of delays rule out.
 func Inspect(ctx context.Context, net *petri.Net, o Options) (Inspection, error) {
 	limits, err := o.limits(ctx)
 	if err == nil {
@@ -40,7 +42,7 @@ func Inspect(ctx context.Context, net *petri.Net, o Options) (Inspection, error)
 	// A marking that is only counted takes far less memory than one that is solved for.
 	const markingsPerState = 4
 	limits.MaxBytes *= markingsPerState
-	c, err := explore.Count(net, limits, markingsPerState*DefaultMaxStates)
+	c, err := explore.Count(delay.Exponential(net), limits, markingsPerState*DefaultMaxStates)
 	if err != nil {
 		return Inspection{}, err
 	}

@@ -68,6 +68,8 @@ func parseTransition(t testing.TB, net *petri.Net, line string) petri.Transition
 		switch key, value, _ := strings.Cut(strings.TrimSpace(field), " "); key {
 		case "rate":
 			tr.Rate, tr.Priority = parseExpr(t, net, value), 0
+		case "delay":
+			tr.Delay, tr.Priority = parseDelay(t, value), 0
 		case "weight":
 			tr.Weight = parseExpr(t, net, value)
 		case "guard":

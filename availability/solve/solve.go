@@ -3,6 +3,9 @@
 // It picks its own methods, and each value has a relative error of 1e-9 or
 // less, however small it is. Where that cannot be reached the result is an
 // error that matches [petri.ErrLimit], unless [Options].Partial asks for what there is.
+//
+// Every measure can be solved with Erlang delays. Of any other [petri.Delay] only one may
+// run at a time, and then there are only the long-run measures and mtt.
 package solve
 
 import (
@@ -12,7 +15,9 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/delay"
 	"github.com/quorate/quorate/availability/internal/explore"
+	"github.com/quorate/quorate/availability/internal/regen"
 	"github.com/quorate/quorate/availability/internal/work"
 	"github.com/quorate/quorate/internal/warning"
 	"github.com/quorate/quorate/petri"
@@ -64,7 +69,7 @@ func (o Options) limits(ctx context.Context) (explore.Options, error) {
 
 // A Result holds the measures of a net and says how they were found.
 type Result struct {
-	// States counts the tangible markings.
+	// States counts the tangible markings, each once for every stage of an Erlang delay that it can be in.
 	States int
 	// Values has one value for each measure. The mtt of a condition that may never hold is +Inf.
 	Values []float64
@@ -102,7 +107,7 @@ func Measures(ctx context.Context, net *petri.Net, measures []petri.Measure, o O
 	if err != nil {
 		return Result{}, err
 	}
-	j := &job{net: net, limits: limits, cache: o.Cache, lenient: o.Partial, solver: chain.Solver{Monitor: limits.Monitor, Tolerance: firstTolerance}}
+	j := &job{net: net, rewritten: delay.Rewrite(net), limits: limits, cache: o.Cache, lenient: o.Partial, solver: chain.Solver{Monitor: limits.Monitor, Tolerance: firstTolerance}}
 	j.list(measures, o.Entries)
 	if err := j.explore(); err != nil {
 		return Result{}, err
@@ -135,17 +140,19 @@ func entryName(i int) string { return fmt.Sprintf("entry rate %d", i+1) }
 
 // A job is one call of Measures.
 type job struct {
-	net    *petri.Net
-	limits explore.Options
-	cache  *Cache
-	solver chain.Solver
+	net       *petri.Net
+	rewritten *delay.Net // the same without delays, which is what is explored
+	limits    explore.Options
+	cache     *Cache
+	solver    chain.Solver
 
 	formulas []formula // the measures, and then the entry rates
 	measures int
 	terms    []*term
 	known    map[termKey]int // the index of each term
 
-	space    *explore.Space // nil if the net is unbounded
+	space    *explore.Space // nil if the net is unbounded, or its delays overlap
+	process  *regen.Process // nil unless a clock runs in space
 	states   int
 	warnings warning.List
 
@@ -154,23 +161,31 @@ type job struct {
 	stopped  error // of the context, if it has cut some term short
 }
 
-// explore builds the whole state space. In an unbounded net, the terms that stop
-// at a condition can do without it, if only finitely many markings come before that.
+// explore builds the whole state space. The terms that stop at a condition can do
+// without it, if the net is unbounded or its delays overlap only beyond that.
 func (j *job) explore() (err error) {
-	j.space, err = j.cache.explore(j.net, j.limits)
+	j.space, j.process, err = j.build(j.limits)
 	if err == nil {
-		j.states = j.space.Len()
+		j.states = countStates(j.space, j.process)
 		return nil
 	}
-	if !errors.Is(err, explore.ErrUnbounded) || len(j.due(passageKinds...)) == 0 {
+	unbounded := errors.Is(err, explore.ErrUnbounded)
+	if !unbounded && !errors.Is(err, delay.ErrOverlap) || len(j.due(passageKinds...)) == 0 {
 		return err
 	}
-	j.warnings.Add(warning.Unbounded, "the net is unbounded; only the markings before each measure's condition holds were explored and counted")
-	others := append(j.due(longRunKinds...), j.due(atTime)...)
+	if unbounded {
+		j.warnings.Add(warning.Unbounded, "the net is unbounded; only the markings before each measure's condition holds were explored and counted")
+	}
+	others := j.dueExcept(passageKinds)
 	if len(others) == 0 {
 		return nil
 	}
 	return j.excuse(others, err)
+}
+
+// dueExcept returns the terms that are to be computed, and are of none of some kinds.
+func (j *job) dueExcept(kinds []kind) []*term {
+	return slices.DeleteFunc(slices.Clone(j.terms), func(t *term) bool { return !t.due || slices.Contains(kinds, t.kind) })
 }
 
 // solve computes the terms that are due, and answers every formula.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/quorate/quorate/availability/internal/chain"
 	"github.com/quorate/quorate/availability/internal/explore"
+	"github.com/quorate/quorate/availability/internal/regen"
 	"github.com/quorate/quorate/internal/warning"
 	"github.com/quorate/quorate/petri"
 )
@@ -24,6 +25,9 @@ func withRates(a chain.Accuracy, space *explore.Space) chain.Accuracy {
 func (j *job) compute() error {
 	longRun := j.due(longRunKinds...)
 	err := j.excuse(longRun, j.longRun())
+	if timed := j.dueExcept(passageKinds); err == nil && j.process != nil && len(timed) > 0 {
+		err = j.excuse(timed, noTransients(j.process))
+	}
 	if err == nil {
 		err = j.atTimes()
 	}
@@ -57,11 +61,10 @@ func (j *job) longRun() error {
 	if len(j.due(longRunKinds...)) == 0 {
 		return nil
 	}
-	limit, err := j.solver.LongRun(j.space.Chain, j.space.Start)
+	limit, flows, err := j.limit()
 	if err != nil {
 		return err
 	}
-	limit.Accuracy = withRates(limit.Accuracy, j.space)
 	j.warnOfClasses(limit)
 	var exprs []petri.Expr
 	var transitions []int
@@ -75,16 +78,21 @@ func (j *job) longRun() error {
 	if err != nil {
 		return err
 	}
-	rates, err := j.space.Throughputs(limit, transitions, j.limits.Monitor)
+	rates, err := j.space.Throughputs(flows, transitions, j.limits.Monitor)
 	if err != nil {
 		return err
 	}
-	means = append(means, rates...)
+	for _, rate := range rates {
+		if j.process != nil { // the weights of flows add up to more than 1, so the highest rate of a state is no bound
+			rate.Most = max(rate.Most, rate.Value)
+		}
+		means = append(means, rate)
+	}
 	for i, t := range append(j.due(mean), j.due(throughput)...) {
 		t.setMean(means[i], limit.Accuracy)
 	}
 	for _, t := range j.due(entryRate) {
-		t.set(j.space.Chain.Inflow(limit, j.space.Set(t.arg)))
+		t.set(j.space.Chain.Inflow(flows, j.space.Set(t.arg)))
 	}
 	return nil
 }
@@ -119,11 +127,11 @@ func (j *job) passages() error {
 		limits := j.limits
 		limits.Target = terms[0].arg
 		limits.MaxStates = min(limits.MaxStates, math.MaxInt-1) + 1 // the target is no marking
-		space, err := j.cache.explore(j.net, limits)
+		space, process, err := j.build(limits)
 		if err != nil {
 			err = j.excuse(terms, err)
 		} else {
-			err = j.passage(space, terms)
+			err = j.passage(space, process, terms)
 		}
 		if err != nil {
 			return err
@@ -132,9 +140,9 @@ func (j *job) passages() error {
 	return nil
 }
 
-func (j *job) passage(space *explore.Space, terms []*term) error {
+func (j *job) passage(space *explore.Space, process *regen.Process, terms []*term) error {
 	if j.space == nil {
-		j.states = max(j.states, space.Len())
+		j.states = max(j.states, countStates(space, process))
 	}
 	target := space.Target()
 	setOf := func(t *term) []bool {
@@ -150,9 +158,12 @@ func (j *job) passage(space *explore.Space, terms []*term) error {
 	}
 	for _, terms := range groups(terms, func(t *term) question { return question{t.kind == meanTime, t.time} }) {
 		var err error
-		if terms[0].kind == meanTime {
-			err = j.meanTime(space, target, terms[0])
-		} else {
+		switch {
+		case terms[0].kind == meanTime:
+			err = j.meanTime(space, process, target, terms[0])
+		case process != nil:
+			err = j.excuse(terms, noTransients(process))
+		default:
 			err = j.transient(space, terms, setOf)
 		}
 		if err != nil {
@@ -162,17 +173,17 @@ func (j *job) passage(space *explore.Space, terms []*term) error {
 	return nil
 }
 
-func (j *job) meanTime(space *explore.Space, target int, t *term) error {
+func (j *job) meanTime(space *explore.Space, process *regen.Process, target int, t *term) error {
 	classes := space.Chain.Classes()
 	if target < 0 || len(classes.Closed()) > 1 {
 		j.warnings.Add(warning.Infinite, "the condition %s may never hold, so its mtt is infinite", t.written.Format(j.net))
 		t.value, t.due = math.Inf(1), false
 		return nil
 	}
-	sojourn, err := j.solver.Sojourn(space.Chain, classes, space.Start)
+	time, accuracy, err := j.absorption(space, process, classes)
 	if err != nil {
 		return j.excuse([]*term{t}, err)
 	}
-	t.set(chain.Total(sojourn.Time), withRates(chain.Accuracy{Relative: sojourn.Relative}, space))
+	t.set(time, withRates(accuracy, space))
 	return nil
 }
