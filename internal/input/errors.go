@@ -58,7 +58,7 @@ func joinProblems(file string, problems []problem) error {
 	}
 	texts := describe(file, problems).Texts()
 	if len(problems) >= maxProblems {
-		texts = append(texts, fmt.Sprintf("%s: the reader stopped after %d faults", file, maxProblems))
+		texts = append(texts, fmt.Sprintf("%s: the reader stopped after %d errors", file, maxProblems))
 	}
 	text := strings.Join(texts, "\n")
 	if slices.ContainsFunc(problems, func(p problem) bool { return p.Limit || errors.Is(p.cause, petri.ErrLimit) }) {
