@@ -12,6 +12,8 @@ const methodEquivalent = "equivalent rates"
 const (
 	// mostRounds is enough for an error that falls by a tenth in each.
 	mostRounds = 300
+	// patience is how many rounds it may take to halve the change.
+	patience = 30
 	// paceRounds is over how many rounds the pace of convergence is taken.
 	paceRounds = 4
 	// safety is by how much the error that this pace predicts must be below the tolerance.
@@ -51,6 +53,9 @@ func (p *Process) iterate(s *chain.Solver, weigh weighing) ([]float64, chain.Acc
 			accuracy.Relative = gain * (safety*changes[round+1] + accuracy.Relative + e.relative)
 			accuracy.Floor = max(accuracy.Floor, iterationFloor)
 			return weights, accuracy, nil
+		}
+		if round >= patience && changes[round+1] > changes[round+1-patience]/2 {
+			break
 		}
 		if err := e.update(weights); err != nil {
 			return nil, accuracy, err

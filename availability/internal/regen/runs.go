@@ -3,6 +3,7 @@ package regen
 import (
 	"errors"
 	"math"
+	"math/rand/v2"
 
 	"github.com/quorate/quorate/availability/internal/work"
 )
@@ -60,18 +61,19 @@ func (r *runner) fromEntries(g *group, room int) ([][]visit, error) {
 
 // walkFromEntries gives up as soon as the runs so far have taken more than their share of the work or of the room.
 func (r *runner) walkFromEntries(g *group, allowed float64, room int) ([][]visit, error) {
-	// The first runs may be so many times longer than the average.
-	const grace = 4
+	// The runs so far may exceed their share by so many average ones, and by this factor.
+	const grace, slack = 4, 1.25
 	entries, before := float64(len(g.entries)), r.spent
 	if entries*g.rate*g.clock.Delay.Mean() > allowed {
 		return nil, errOverBudget
 	}
 	runs, visits, share := make([][]visit, len(g.entries)), 0, 0.0
 	w := newWalk(g, func(work float64) error { return r.spend(work, before+share*allowed) })
-	for i, entry := range g.entries {
-		share = min(1, float64(i+1)*grace/entries)
+	// Neighbouring entries are alike, so only a shuffled order makes the first runs a fair sample.
+	for done, i := range rand.New(rand.NewPCG(1, 1)).Perm(len(runs)) {
+		share = min(1, slack*float64(done+grace)/entries)
 		var err error
-		runs[i], err = r.run(w, func() { w.put(entry, 1) })
+		runs[i], err = r.run(w, func() { w.put(g.entries[i], 1) })
 		if err != nil {
 			return nil, err
 		}
@@ -79,7 +81,7 @@ func (r *runner) walkFromEntries(g *group, allowed float64, room int) ([][]visit
 		if float64(visits) > share*float64(room) {
 			return nil, errOverBudget
 		}
-		if err := r.monitor.Tick("delay of %s: run %d of %d", g.clock.Name, i+1, len(runs)); err != nil {
+		if err := r.monitor.Tick("delay of %s: run %d of %d", g.clock.Name, done+1, len(runs)); err != nil {
 			return nil, err
 		}
 	}
