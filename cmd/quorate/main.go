@@ -92,7 +92,7 @@ Exit status: 0 done; 1 no design meets the targets, or the one checked misses th
 	}{
 		{"Plans:", []*cobra.Command{a.planCommand(), a.checkCommand(), a.compareCommand(), a.frontierCommand(), a.quorumCommand()}},
 		{"Petri nets:", []*cobra.Command{a.solveCommand(), a.simulateCommand(), a.boundCommand(), a.inspectCommand()}},
-		{"Files:", []*cobra.Command{a.exampleCommand(), a.exportCommand(), a.mergeCommand()}},
+		{"Files:", []*cobra.Command{a.exampleCommand(), a.exportCommand(), a.mergeCommand(), a.schemaCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, cmd := range group.commands {

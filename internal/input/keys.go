@@ -4,46 +4,40 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/quorate/quorate/internal/input/schema"
 )
 
-// The keys of each table.
+// The keys of each table. They are listed in package schema, so that the reader and editors know the same ones.
 var (
-	settingKeys = []string{"title", "time_unit", "default_servers", "format", "untimed", "cost_per"}
-	topKeys     = slices.Concat(settingKeys, []string{
-		"params", "places", "transitions", "measures", "workload", "faults", "targets", "servers", "tiers", "speedups", "zones",
-		"dependencies", "regions", "catalogue",
-	})
-	transitionKeys = []string{"in", "out", "inhibit", "mean", "rate", "delay", "servers", "weight", "priority", "guard"}
-	workloadKeys   = []string{"reads", "reference"}
-	faultKeys      = []string{
-		"transition", "probability", "detection", "detect_time", "error_handling", "return_to",
-		"compensate_time", "fault_handling", "recover_time", "solid", "resource", "restart_at",
-	}
-	targetKeys = []string{"availability", "downtime", "write_availability", "throughput", "utilization", "survive", "survive_zones", "verify", "latency", "wait"}
-	// ownServerKeys describe the server of a tier that names none.
-	ownServerKeys = []string{"price", "availability", "mttf", "mttr", "slots", "speed", "cost", "has", "afr"}
-	serverKeys    = slices.Concat(ownServerKeys, []string{"together"})
-	catalogueKeys = slices.Concat([]string{"file", "name", "where"}, serverKeys)
-	costKeys      = []string{"model", "k", "b", "d", "a", "formula"}
-	tierKeys      = slices.Concat([]string{
-		"servers", "count", "shards", "owned", "needed", "tolerate", "scheme", "read_quorum", "reads",
-		"time", "read_time", "write_time", "writes_to", "place", "runs", "leader", "arbiters", "arbiter_price",
-		"witnesses", "witness_price", "voting", "prefer", "timing", "net",
-		"failover", "maintenance", "together", "fanout", "reads_from", "survive", "spread",
-		"latency", "wait", "queue", "variation",
-	}, callKeys, storageKeys, ownServerKeys)
-	storageKeys     = []string{"uses", "fill", "each", "capacity", "durability", "rebuild"}
-	callKeys        = []string{"visits", "optional", "fallback", "fallback_for", "delay"}
-	failureKeys     = []string{"availability", "mttf", "mttr"}
-	dependencyKeys  = slices.Concat(failureKeys, []string{"price"}, callKeys)
-	maintenanceKeys = []string{"every", "takes", "handover"}
-	lossKeys        = []string{"zones", "servers", "regions", "keep"}
-	regionKeys      = slices.Concat([]string{"count", "needed", "failover"}, failureKeys)
-	timingKeys      = []string{"request_interval", "message", "update_copy", "update_witness", "rebuild"}
-	tierNetKeys     = []string{"file", "name", "params", "unavailability", "availability", "time_unit"}
-	speedupKeys     = []string{"transition", "price", "per", "min"}
-	zoneKeys        = []string{"count", "availability", "mttf", "mttr"}
-	rangeKeys       = []string{"min", "max"}
+	settingKeys     = schema.Settings.Names()
+	topKeys         = schema.File.Names()
+	transitionKeys  = schema.Transition.Names()
+	workloadKeys    = schema.Workload.Names()
+	faultKeys       = schema.Fault.Names()
+	targetKeys      = schema.Targets.Names()
+	ownServerKeys   = schema.OwnServer.Names()
+	serverKeys      = schema.Server.Names()
+	catalogueKeys   = schema.Catalogue.Names()
+	costKeys        = schema.Cost.Names()
+	tierKeys        = schema.Tier.Names()
+	failureKeys     = schema.Together.Names()
+	dependencyKeys  = schema.Dependency.Names()
+	maintenanceKeys = schema.Maintenance.Names()
+	lossKeys        = schema.Loss.Names()
+	timingKeys      = schema.Timing.Names()
+	tierNetKeys     = schema.TierNet.Names()
+	speedupKeys     = schema.Speedup.Names()
+	zoneKeys        = schema.Zones.Names()
+	rangeKeys       = schema.Range.Names()
+	// The reader knows a region's availability only to say why it cannot be used.
+	regionKeys = append(schema.Regions.Names(), "availability")
+
+	nodeTopKeys      = schema.NodeFile.Names()
+	nodeKeys         = schema.Node.Names()
+	systemKeys       = schema.System.Names()
+	nodeWorkloadKeys = schema.NodeWorkload.Names()
+	nodeTargetKeys   = schema.NodeTargets.Names()
 )
 
 // A keyTable is a kind of table, as a message names it, and the keys that it takes.

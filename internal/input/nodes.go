@@ -14,15 +14,6 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
-// The keys of a file of nodes and quorum systems.
-var (
-	nodeTopKeys      = []string{"title", "time_unit", "format", "cost_per", "params", "nodes", "quorums", "workload", "targets", "zones"}
-	nodeKeys         = slices.Concat(failureKeys, []string{"capacity", "read_capacity", "write_capacity", "latency", "zone", "price"})
-	systemKeys       = []string{"reads", "writes", "family"}
-	nodeWorkloadKeys = []string{"reads", "stragglers", "optimize"}
-	nodeTargetKeys   = []string{"availability", "downtime", "write_availability", "throughput", "utilization", "survive_zones", "latency", "tolerate"}
-)
-
 // maxSystems keeps the systems of a file few enough to stand side by side.
 const maxSystems = 100
 

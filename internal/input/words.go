@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/internal/input/schema"
 	"github.com/quorate/quorate/internal/prose"
 	"github.com/quorate/quorate/internal/suggest"
 	"github.com/quorate/quorate/petri"
@@ -47,11 +48,10 @@ var wordJoiner = strings.NewReplacer("-", "", "_", "", " ", "", "/", "")
 // keywordOf returns text in the form in which keywords are compared.
 func keywordOf(text string) string {
 	word := wordJoiner.Replace(strings.ToLower(strings.TrimSpace(plainCharacters(text))))
-	switch word {
-	case "reinitialization":
-		return "reinitialisation"
-	case "readonewriteall":
-		return "rowa"
+	for _, a := range schema.Aliases {
+		if word == a.Alias {
+			return a.Word
+		}
 	}
 	return word
 }
