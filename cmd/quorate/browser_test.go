@@ -6,6 +6,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -72,10 +73,25 @@ type seenPage struct {
 
 func TestReportsInBrowser(t *testing.T) {
 	browser := startBrowser(t)
-	folder := *screenshots
-	if folder == "" {
-		folder = t.TempDir()
+	t.Run("pages", func(t *testing.T) { testPages(t, browser) })
+	t.Run("pictures", func(t *testing.T) { testPictures(t, browser) })
+}
+
+// openReport runs a command, with a file on its standard input, and opens its report.
+func openReport(t *testing.T, browser context.Context, name, command, file string) {
+	t.Helper()
+	path := filepath.Join(cmp.Or(*screenshots, t.TempDir()), name+".html")
+	var stderr bytes.Buffer
+	if run(t.Context(), append(strings.Fields(command), "--report", path), strings.NewReader(file), io.Discard, &stderr) != exitDone {
+		t.Fatalf("%s: %s", command, &stderr)
 	}
+	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
+	if err := chromedp.Do(browser, chromedp.Navigate(address.String())); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func testPages(t *testing.T, browser context.Context) {
 	for _, test := range []struct {
 		name, command, text string
 		charts              int
@@ -90,15 +106,7 @@ func TestReportsInBrowser(t *testing.T) {
 		{"markup-plan", "plan -", markup, 3},
 		{"markup-sweep", "solve - --sweep n=1,2", markup + " against n", 1},
 	} {
-		path := filepath.Join(folder, test.name+".html")
-		var stderr bytes.Buffer
-		if run(t.Context(), append(strings.Fields(test.command), "--report", path), strings.NewReader(markupFile), io.Discard, &stderr) != exitDone {
-			t.Fatalf("%s: %s", test.command, &stderr)
-		}
-		address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
-		if err := chromedp.Do(browser, chromedp.Navigate(address.String())); err != nil {
-			t.Fatal(err)
-		}
+		openReport(t, browser, test.name, test.command, markupFile)
 		for _, width := range []int64{1000, 375} {
 			if err := chromedp.Do(browser, chromedp.EmulateViewport(width, 800)); err != nil {
 				t.Fatal(err)

@@ -55,5 +55,8 @@ func (d Document) WriteCSV(w io.Writer) error { return writeCSV(w, d.Result.reco
 func (d Document) Page() page.Page {
 	p := d.Result.page(d.Clock)
 	p.Title = d.Title
+	if plan, ok := d.Result.(*Plan); ok {
+		p.Picture = plan.picture()
+	}
 	return p
 }

@@ -147,6 +147,8 @@ type Tier struct {
 	Timings
 	Queueing
 	Targets TierTargets `json:"targets,omitzero"`
+
+	leader bool // drawn in the report
 }
 
 // Survival is what the loss of the worst zone leaves of a shard.
@@ -265,6 +267,7 @@ func newTier(p *optimize.Problem, offered optimize.Tier, t optimize.TierDesign) 
 		Zones: t.Zones, ArbiterZones: t.ArbiterZones,
 		Calls: newCalls(offered.Calls, t.Role), Fanout: offered.Fanout, Failover: Float(offered.Failover), Survive: newLosses(offered.Survive),
 		Size: newSize(offered, t), Timings: newTimings(t.Timings), Queueing: newQueueing(offered, t), Targets: newTierTargets(offered),
+		leader: offered.Leader || offered.ReadsFrom == optimize.ReadsFromLeader,
 	}
 	if p.Regions.Count > 0 {
 		out.Spread = cmp.Or(offered.Spread, optimize.SpreadEach)

@@ -7,7 +7,8 @@ type Page struct {
 	Title    string
 	Verdict  string // the answer in one line
 	Tone     Tone
-	Summary  string // a paragraph under the verdict
+	Summary  string   // a paragraph under the verdict
+	Picture  *Picture // of a design, in the report only; it may be nil
 	Facts    []Fact
 	Sections []Section
 	Warnings []string

@@ -11,7 +11,9 @@ import (
 	"strings"
 	"sync"
 	"unicode"
+	"unicode/utf8"
 
+	"github.com/quorate/quorate/internal/human"
 	"github.com/quorate/quorate/internal/page"
 	"github.com/quorate/quorate/internal/printable"
 )
@@ -22,6 +24,8 @@ const (
 	// phoneWidth is the number that fit across a phone. The rows of a wider
 	// table are stacked there.
 	phoneWidth = 48
+	// nameWidth is the number that the first column needs at most, since a longer name wraps.
+	nameWidth = 32
 )
 
 var (
@@ -29,6 +33,10 @@ var (
 	layout string
 	//go:embed report.css
 	styles string
+	//go:embed picture.html
+	pictureLayout string
+	//go:embed picture.css
+	pictureStyles string
 )
 
 // Origin says where a report came from.
@@ -45,13 +53,17 @@ var beforeUnit = regexp.MustCompile(`(\d) ([num]?s|min|[hdy])\b`)
 var parsed = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("report").Funcs(template.FuncMap{
 		"styles":  func() template.CSS { return template.CSS(styles) },
-		"tables":  func(t page.Table) []page.Table { return t.Split(tableWidth) },
+		"tables":  splitTable,
 		"stacked": func(t page.Table) bool { return len(t.Split(phoneWidth)) > 1 },
 		"rest":    func(t page.Table, r page.Row) int { return max(1, len(t.Columns)-len(r.Cells)) },
 		"glued":   func(s string) string { return beforeUnit.ReplaceAllString(s, "$1\u00a0$2") },
 		"figure":  newFigure,
 		"lengths": barLengths,
-	}).Parse(layout))
+
+		"pictureStyles": func() template.CSS { return template.CSS(pictureStyles) },
+		"plural":        human.Plural,
+		"strokes":       strokes,
+	}).Parse(layout + pictureLayout))
 })
 
 // Write writes p as HTML.
@@ -59,8 +71,9 @@ func Write(w io.Writer, p page.Page, origin Origin) error {
 	var html strings.Builder
 	err := parsed().Execute(&html, struct {
 		page.Page
-		Origin Origin
-	}{p, origin})
+		Origin  Origin
+		Drawing *drawing
+	}{p, origin, newDrawing(p.Picture)})
 	if err != nil {
 		return err
 	}
@@ -77,6 +90,17 @@ func withoutControls(html string) string {
 		}
 		return r
 	}, strings.ReplaceAll(html, "\r\n", "\n"))
+}
+
+// splitTable deals the columns of a table into as few tables as fit a printed page.
+func splitTable(t page.Table) []page.Table {
+	longest := nameWidth
+	for _, row := range t.Rows {
+		if len(row.Cells) > 0 {
+			longest = max(longest, utf8.RuneCountInString(row.Cells[0]))
+		}
+	}
+	return t.Split(tableWidth + longest - nameWidth)
 }
 
 // barLengths gives each bar's length in percent of the line.

@@ -28,8 +28,13 @@ func TestEveryTextIsEscaped(t *testing.T) {
 			Series: []page.Series{{Name: x, Points: points}, {Name: x, Points: points}},
 		}},
 	}
+	band := page.Band{Name: x, Notes: []string{x}, Roles: []string{x}, Lines: []page.Line{{Label: x, Cells: [][]page.Cell{{{1}, {1}}}}}}
+	picture := &page.Picture{
+		Title: x, Summary: x, Note: x, Tiers: []page.Band{band}, Dependencies: []page.Band{band},
+		Regions: []page.Region{{Place: page.Place{Name: x}, Zones: []page.Place{{Name: x}, {Name: x}}}},
+	}
 	got := html(t, page.Page{
-		Title: x, Verdict: x, Summary: x, Facts: []page.Fact{{Label: x, Value: x, Note: x}},
+		Picture: picture, Title: x, Verdict: x, Summary: x, Facts: []page.Fact{{Label: x, Value: x, Note: x}},
 		Sections: []page.Section{section}, Warnings: []string{x}, Assumptions: []string{x},
 	}, Origin{x, x, x, x})
 	if strings.Contains(got, "<mark>") || !strings.Contains(got, "&lt;mark&gt;</text>") || strings.Contains(got, "http:") {
@@ -67,5 +72,13 @@ func TestMarks(t *testing.T) {
 		if !slices.Equal(test[0], test[1]) {
 			t.Errorf("case %d: got %v, want %v", i, test[0], test[1])
 		}
+	}
+}
+
+func TestALongNameDoesNotSplitATable(t *testing.T) {
+	table := page.Table{Columns: []page.Column{page.Text("Tier"), page.Numeric("A"), page.Numeric("B")}}
+	table.Add(strings.Repeat("n", 2*tableWidth), "1", "2")
+	if got := len(splitTable(table)); got != 1 {
+		t.Errorf("got %d tables", got)
 	}
 }
