@@ -105,7 +105,8 @@ func escaped(runes []rune, i int, mayStrike bool) string {
 	case '\\', '`', '*', '[', ']', '<', '|', '#', '$':
 		isMark = true
 	case '~':
-		isMark = mayStrike
+		// Only the mark of an approximate figure goes bare: before a space, it would undo bold on GitHub.
+		isMark = mayStrike || i+1 == len(runes) || !unicode.IsDigit(runes[i+1])
 	case '_':
 		isMark = atEdge || !isAlphanumeric(runes[i-1]) || !isAlphanumeric(runes[i+1])
 	case '&':

@@ -111,9 +111,10 @@ func TestMarkdownKeepsTextAsText(t *testing.T) {
 
 var trials = flag.Int("trials", 600, "the number of random texts to put through Markdown")
 
-func TestMarkdownTellsCommitsFromNumbers(t *testing.T) {
+// Goldmark would show each of these as text, with or without the marks that GitHub needs.
+func TestMarksForGitHub(t *testing.T) {
 	for text, want := range map[string]string{
-		"at a71fe24.": "at `a71fe24`.", "12345678": "12345678", "1.2345678e-05": "1.2345678e-05", "0.000382814975": "0.000382814975",
+		"at a71fe24.": "at `a71fe24`.", "~ a": `\~ a`, "12345678": "12345678", "1.2345678e-05": "1.2345678e-05", "0.000382814975": "0.000382814975",
 	} {
 		if got := literal(text); got != want {
 			t.Errorf("%q is written as %q, want %q", text, got, want)
