@@ -71,8 +71,30 @@ func (k *checker) checkTransition(earlier []Fault) {
 	if slices.ContainsFunc(slices.Concat(t.In, t.Out), func(a petri.Arc) bool { return a.Count.DependsOnMarking() }) {
 		k.fail("transition", "%s has a multiplicity that depends on the marking, so a failed run cannot be undone or completed later: move that arc to a transition of its own", name)
 	}
+	k.checkClocks(index)
 	if i := slices.IndexFunc(earlier, func(e Fault) bool { return e.Transition == name }); i >= 0 {
 		k.fail("transition", "%s already has the fault %s: merge the two, or split the step in two", name, earlier[i].Name)
+	}
+}
+
+// checkClocks refuses a step whose every run would restart the clock of another transition.
+// A faulty step takes its inputs before it gives its outputs, so a delay that is enabled
+// both before and after the step may be disabled in between, even if nothing fails.
+func (k *checker) checkClocks(index int) {
+	step := &k.net.Transitions[index]
+	taken := func(place int) bool { return countOf(step.In, place) > 0 }
+	given := func(place int) bool { return countOf(step.Out, place) > 0 }
+	for u := range k.net.Transitions {
+		other := &k.net.Transitions[u]
+		if u == index || other.Delay == nil {
+			continue
+		}
+		borrowed := slices.ContainsFunc(other.In, func(a petri.Arc) bool { return taken(a.Place) && given(a.Place) })
+		watched := other.Guard.Places()
+		if borrowed || slices.ContainsFunc(watched, taken) && slices.ContainsFunc(watched, given) {
+			k.fail("transition", "%s has a delay that depends on tokens which %s takes and puts out again. A fault holds them while a run is checked, "+
+				"so every run could restart that clock: give %[1]s places of its own, or let %[2]s test them with a guard", other.Name, step.Name)
+		}
 	}
 }
 

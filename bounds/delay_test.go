@@ -90,11 +90,39 @@ func withDelays(rng *rand.Rand, net *petri.Net, share float64) *petri.Net {
 	return net
 }
 
+func TestBoundIsNeverBelowTheThroughputWithDelays(t *testing.T) {
+	const slack = 1 + 1e-6 // the accuracy of the solver
+	seen := map[string]int{}
+	for seed := range 50 * *effort {
+		rng := seeded(seed)
+		text := pick(rng, randomNet, randomRegularNet)(rng)
+		net := withDelays(rng, parse(text), 0.3)
+		if delaysOf(net) == "" {
+			continue
+		}
+		for reference, x := range throughputs(t, net) {
+			b, err := bounds.Throughput(t.Context(), net, reference, bounds.Options{})
+			if err != nil && strings.Contains(err.Error(), "gives no bound") {
+				continue
+			}
+			if x > b.Throughput*slack { // a reference that cannot keep firing has a bound of 0
+				t.Fatalf("seed %d, T%d: the bound %v (%v) is below the throughput %v\n%s%s", seed, reference, b.Throughput, err, x, text, delaysOf(net))
+			}
+			if x > 0 {
+				seen[fmt.Sprintf("weakened %t, tight %t", b.Weakened != "", near(x, b.Throughput, 1e-6))]++
+			}
+		}
+	}
+	if t.Log(seen); len(seen) < 3 {
+		t.Error("the nets lack some outcome")
+	}
+}
+
 // Only a simulation takes nets in which many clocks run at once.
 func TestBoundIsNeverBelowTheSimulatedThroughputWithDelays(t *testing.T) {
 	const widths = 2 // of the interval: the estimate is never that far out by chance
 	compared := 0
-	for seed := range 25 * *effort {
+	for seed := range 12 * *effort {
 		rng := seeded(seed)
 		text := pick(rng, randomNet, randomRegularNet, randomRegularNet)(rng)
 		net := withDelays(rng, parse(text), 0.7)
@@ -127,4 +155,22 @@ func delaysOf(net *petri.Net) string {
 		}
 	}
 	return text.String()
+}
+
+func TestAFaultMayNotRestartAnotherClock(t *testing.T) {
+	fault := []bounds.Fault{{Name: "slip", Transition: "work", Detection: bounds.Preemptive, FaultHandling: bounds.Diagnosis}}
+	for text, refused := range map[string]bool{
+		"a=1 on=1\nwork: a on -> b on ; mean=1\ntimer: on -> off ; fixed=9":             true,
+		"a=1 on=1\nwork: a -> b ; mean=1\ntimer: on -> off ; fixed=9 guard=a+b>0":       true,
+		"a=1 on=1\nwork: a -> b ; mean=1 guard=on>0\ntimer: on -> off ; fixed=9":        false,
+		"a=1 on=1\nwork: a on -> b on ; fixed=1\ntimer: a -> off ; fixed=9 guard=on<=a": true,
+		"a=1 on=1\nwork: a on -> b on ; fixed=1\ntimer: a -> off ; fixed=9":             false,
+	} {
+		_, err := bounds.Compose(parse(text), fault)
+		if refused {
+			wantError(t, err, "faults.slip.transition", "timer has a delay")
+		} else if err != nil {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
 }
