@@ -51,7 +51,7 @@ func writeChain(ctx context.Context, f *file, measures []petri.Measure, maxState
 		}
 		space, err := explore.Explore(f.net, explore.Options{Monitor: c.monitor, MaxStates: maxStates, Target: condition})
 		if err != nil {
-			return nil, fmt.Errorf("a net with immediate transitions goes to PRISM marking by marking: %w", err)
+			return nil, fmt.Errorf("a net with immediate transitions or Erlang delays goes to PRISM marking by marking: %w", err)
 		}
 		p := &part{Space: space, condition: text, first: states, target: space.Target()}
 		c.parts, c.byGoal[text], states = append(c.parts, p), p, states+space.Len()

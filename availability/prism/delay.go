@@ -4,24 +4,27 @@ import (
 	"errors"
 	"math"
 
+	"github.com/quorate/quorate/availability/internal/delay"
 	"github.com/quorate/quorate/petri"
 )
 
-// withoutDelays returns net with a rate for each delay that is exponential after all,
-// or that never ends. A Markov chain has no place for any other, so it refuses them.
+// withoutDelays returns a net that behaves as net does, in which a further place counts
+// the stages of each Erlang delay. It refuses the delays that no Markov chain can hold.
 func withoutDelays(net *petri.Net) (*petri.Net, error) {
-	net = net.Clone()
 	var errs []error
-	for i := range net.Transitions {
-		t := &net.Transitions[i]
-		switch d := t.Delay; {
-		case d == nil:
-		case math.IsInf(d.Mean(), 1), d.Shape == 1 && (d.Law == petri.Erlang || d.Law == petri.Weibull):
-			t.Rate, t.Delay = petri.Const(1/d.Mean()), nil
-		default:
+	for _, t := range net.Transitions {
+		if t.Delay != nil && !fitsAChain(*t.Delay) {
 			errs = append(errs, &petri.FieldError{Path: []string{"transitions", t.Name, "delay"},
-				Message: "PRISM takes a Markov chain, whose times are all exponential: write a mean in place of the delay, or export to toml or pnml"})
+				Message: "PRISM takes a Markov chain, which can hold no delay but an Erlang one: write that or a mean, or export to toml or pnml"})
 		}
 	}
-	return net, errors.Join(errs...)
+	if errs != nil {
+		return nil, errors.Join(errs...)
+	}
+	return delay.Rewrite(net).Net, nil
+}
+
+// fitsAChain reports whether d is made of exponential stages, or never ends.
+func fitsAChain(d petri.Delay) bool {
+	return d.Law == petri.Erlang || d.Law == petri.Weibull && d.Shape == 1 || math.IsInf(d.Mean(), 1)
 }

@@ -2,7 +2,8 @@
 //
 // Each place is a variable. A net of timed transitions alone gets one command for
 // each. PRISM has no immediate transitions, so a net with any is written as its
-// chain of tangible markings, one command for each.
+// chain of tangible markings, one command for each. So is a net with Erlang
+// delays, whose stages become further variables.
 //
 // PRISM reads properties from a file of their own. The measures therefore follow
 // the model as comments that start with "//? ", to be cut out into that file.
@@ -34,7 +35,7 @@ type Options struct {
 // defaultMaxStates already gives a file of some hundreds of megabytes.
 const defaultMaxStates = 1_000_000
 
-// Write writes net and its measures. A delay that is not exponential is refused
+// Write writes net and its measures. A delay that is not Erlang is refused
 // with a petri.FieldError. Nothing is written if there is an error.
 func Write(ctx context.Context, w io.Writer, net *petri.Net, measures []petri.Measure, o Options) error {
 	if err := net.Validate(measures...); err != nil {
@@ -43,13 +44,13 @@ func Write(ctx context.Context, w io.Writer, net *petri.Net, measures []petri.Me
 	if net.Untimed {
 		return errors.New("PRISM needs a Markov chain, and the net's rates are missing")
 	}
-	net, err := withoutDelays(net)
-	if err != nil {
-		return err
-	}
 	measures = slices.Clone(measures)
 	for i, m := range measures {
 		measures[i].Expr = enabling.Bind(net, m.Expr)
+	}
+	net, err := withoutDelays(net)
+	if err != nil {
+		return err
 	}
 	if o.MaxStates <= 0 {
 		o.MaxStates = defaultMaxStates

@@ -63,6 +63,14 @@ func decay() *petri.Net {
 	}
 }
 
+// staged has one server that fails for good, after two stages of rate 2.
+func staged() *petri.Net {
+	return &petri.Net{
+		Places:      []petri.Place{{Name: "up", Tokens: 1}},
+		Transitions: []petri.Transition{{Name: "fail", In: arcs(0), Delay: &petri.Delay{Law: petri.Erlang, Shape: 2, Time: 1}}},
+	}
+}
+
 func export(t *testing.T, net *petri.Net, o prism.Options, texts ...string) string {
 	t.Helper()
 	var measures []petri.Measure
@@ -111,11 +119,12 @@ func TestMissionsAreRewardsAndDeadlockIsSpeltOut(t *testing.T) {
 		`R{"mean"}=? [ I=3.0 ]`, `R{"mean_below_zero"}=? [ C<=2.0 ]`, "[ F (!(up>=1.0)) ]")
 }
 
-func TestOnlyExponentialDelaysAreKept(t *testing.T) {
+func TestOnlyDelaysOfExponentialStagesAreKept(t *testing.T) {
 	net := decay()
 	fail := &net.Transitions[0]
 	fail.Rate, fail.Servers, fail.Delay = petri.Expr{}, 1, &petri.Delay{Law: petri.Weibull, Shape: 1, Time: 4}
 	expectLines(t, export(t, net, prism.Options{}), "[fail] up>=1 -> 0.25 :")
+	expectLines(t, export(t, staged(), prism.Options{}), "stage_of_fail : [0..1] init 0;", "2.0 : (marking'=1)&(stage_of_fail'=1);")
 	fail.Delay = &petri.Delay{Time: 4}
 	var file bytes.Buffer
 	err := prism.Write(t.Context(), &file, net, nil, prism.Options{})
@@ -155,6 +164,7 @@ func TestPRISMGivesTheClosedForms(t *testing.T) {
 		want     []float64
 	}{
 		{pair(), []string{"P(up == 0)", "E(C - up)", "X(fail)", "mtt(up == 0)", "P_by(C, 1)"}, []float64{1.0 / 11, -10.0 / 11, 16.0 / 11, 2.5, 1 - math.Exp(-2)}},
+		{staged(), []string{"E_at(up, 1)", "P_by(deadlock, 1)", "mtt(deadlock)"}, []float64{3 * math.Exp(-2), 1 - 3*math.Exp(-2), 1}},
 		{decay(), []string{"E_at(up, 1)", "E_over(up - 1, 2)", "P_at(deadlock, 1)", "mtt(deadlock)"},
 			[]float64{2 * math.Exp(-1), -2 * math.Exp(-2), math.Pow(1-math.Exp(-1), 2), 1.5}},
 		{choice(), []string{"E_at(slow, 1)", "E_over(slow, 1)", "1 - P_by(deadlock, 1)"}, []float64{0.5 - 0.25*math.Exp(-1.5), 0.5 - (1-math.Exp(-1.5))/6, 1}},
