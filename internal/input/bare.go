@@ -1,6 +1,7 @@
 package input
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -39,7 +40,7 @@ func (b *binder) noteTime(v *value, e petri.Expr, want petri.Dimension) {
 	t, from := &b.bareTimes, b.origin(v)
 	dimension, _ := e.Dimension()
 	x, constant := e.Constant()
-	doubtful := !constant || x != 0
+	doubtful := !constant || needsUnit(x)
 	if want == petri.Rate {
 		doubtful = x > 0 && x < 1 // what is faster, people do count by the second
 	}
@@ -50,6 +51,9 @@ func (b *binder) noteTime(v *value, e petri.Expr, want petri.Dimension) {
 		t.list, t.seen[from] = append(t.list, bareTime{from, v, want}), true
 	}
 }
+
+// needsUnit reports whether a time or a rate means something else in another unit.
+func needsUnit(x float64) bool { return x != 0 && !math.IsInf(x, 0) }
 
 // warnBareTimes warns of the times and rates that are in seconds only by default.
 // A file with no unit anywhere may be in abstract time. There only a time that
@@ -111,7 +115,7 @@ func (b *binder) warnDroppedUnits() {
 	for _, p := range b.params.list {
 		e := b.constants.Params[p.name]
 		x, _ := e.Constant()
-		if dimension, _ := e.Dimension(); p.replaced == nil || x == 0 || dimension != petri.Plain {
+		if dimension, _ := e.Dimension(); p.replaced == nil || !needsUnit(x) || dimension != petri.Plain {
 			continue
 		}
 		was := dimensionOf(p.replaced.Text, b.constants.Scope)
