@@ -67,7 +67,7 @@ func (pl *planner) verificationWarnings() warning.List {
 	var list warning.List
 	w := pl.search.Workload
 	if w.Simulated {
-		list.Add(warning.VerifiedBySimulation, "the verification rests on 95%% intervals of a simulation, since the net is too large to solve")
+		list.Add(warning.VerifiedBySimulation, "the verification rests on 95%% intervals of a simulation, since the net is too large to solve, or its delays overlap")
 	}
 	if len(w.Undecided) > 0 {
 		list.Add(warning.Undecided, "a design of cost %.10g was passed over, because its simulated throughput was too close to the target to tell", slices.Min(w.Undecided))

@@ -43,7 +43,7 @@ type delivery struct {
 }
 
 // Deliver returns the net's real throughput in a setting: exact if its chain is
-// small, and otherwise simulated.
+// small and its delays do not overlap, and otherwise simulated.
 func (w *Workload) Deliver(ctx context.Context, at Setting) (Delivered, error) {
 	return w.deliver(ctx, at, usualEffort)
 }
@@ -107,7 +107,7 @@ func simulated(ctx context.Context, net *petri.Net, measures []petri.Measure, o 
 	}
 	e := result.Estimates[0]
 	if math.IsNaN(e.Value + e.Low + e.High) {
-		return Delivered{}, petri.Limitf("the net is too large to solve, and its simulation gave no estimate")
+		return Delivered{}, petri.Limitf("the net cannot be solved, and its simulation gave no estimate")
 	}
 	return Delivered{Throughput: e.Value, Simulated: true, Low: e.Low, High: e.High}, nil
 }
