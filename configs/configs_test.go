@@ -1,11 +1,14 @@
 package configs_test
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/quorate/quorate/availability/solve"
 	"github.com/quorate/quorate/bounds"
@@ -107,6 +110,38 @@ func TestStripeMatchesBirthAndDeath(t *testing.T) {
 		total += step
 	}
 	checkNear(t, "years_to_loss", measures(t, load(t, "erasure-stripe"))[0], total)
+}
+
+// Until data is lost, which is too rare to count here, each disk fails and is rebuilt by itself.
+func TestStripeIsDegradedAsIndependentDisksAre(t *testing.T) {
+	const failure, rebuild = 0.00405 / 365, 1 / 6.5 // a day
+	degraded := func(day float64) float64 {
+		lost := failure / (failure + rebuild) * -math.Expm1(-(failure+rebuild)*day)
+		return 1 - math.Pow(1-lost, 20)
+	}
+	checkNear(t, "degraded_in_a_year", measures(t, load(t, "erasure-stripe"))[2], quad.Fixed(degraded, 0, 365, 100, nil, 0))
+}
+
+// Each start of the server begins a cycle, which ends with a crash or at the end of the period.
+func TestRejuvenationMatchesItsCycle(t *testing.T) {
+	const ages, crashes, repair, restart = 1.0 / 240, 1.0 / 720, 4, 1.0 / 12 // in hours
+	best, least := 0, 1.0
+	for days := 1; days <= 10; days++ {
+		a, c := math.Exp(-ages*24*float64(days)), math.Exp(-crashes*24*float64(days))
+		survives := (ages*c - crashes*a) / (ages - crashes)
+		up := (ages*(1-c)/crashes - crashes*(1-a)/ages) / (ages - crashes)
+		down := survives*restart + (1-survives)*repair
+		got := measures(t, load(t, "rejuvenation", fmt.Sprint("period=", days, "d")))
+		checkNear(t, "unavailability", got[0], down/(up+down))
+		checkNear(t, "crashes_a_year", got[1], 8760*(1-survives)/(up+down))
+		if got[0] < least {
+			best, least = days, got[0]
+		}
+	}
+	if best != 4 {
+		t.Errorf("the best period is %d days, and the manual says 4", best)
+	}
+	checkNear(t, "unavailability without restarts", measures(t, load(t, "rejuvenation", "period=inf"))[0], repair/(repair+240+720.0))
 }
 
 func TestGet(t *testing.T) {
