@@ -207,21 +207,29 @@ func (b *binder) tableAt(v *value, path []string, flag string) (*value, error) {
 	return table, nil
 }
 
-// withoutSynonyms returns table without the other spellings of the last key of path.
+// withoutSynonyms returns table without the keys that say the same thing as the last key of path, in another way.
 func (b *binder) withoutSynonyms(table *value, path []string) *value {
 	if isTimeLimit(path) {
 		return b.withoutPercentile(table, path[len(path)-1])
 	}
-	if len(path) != 2 || path[0] != "targets" {
+	var synonyms []string
+	switch {
+	case len(path) == 2 && path[0] == "targets":
+		synonyms = []string{"availability", "downtime"}
+	case len(path) == 3 && path[0] == "transitions":
+		synonyms = []string{"mean", "rate", "delay"}
+	}
+	key := path[len(path)-1]
+	if !slices.Contains(synonyms, key) {
 		return table
 	}
-	synonym := map[string]string{"availability": "downtime", "downtime": "availability"}[path[1]]
-	old := lookup(table, synonym)
-	if synonym == "" || old == nil {
-		return table
+	for _, synonym := range synonyms {
+		if old := lookup(table, synonym); old != nil && synonym != key {
+			b.noteReplaced(old)
+			table = table.Without(old.Key)
+		}
 	}
-	b.noteReplaced(old)
-	return table.Without(old.Key)
+	return table
 }
 
 // noteReplaced records a value of the file that a flag has put aside. v may be nil.
