@@ -50,9 +50,16 @@ type Origin struct {
 // beforeUnit finds the space in "8 h", where a line must not break.
 var beforeUnit = regexp.MustCompile(`(\d) ([num]?s|min|[hdy])\b`)
 
+// styleComment finds a line of a style sheet that is a comment.
+var styleComment = regexp.MustCompile(`(?m)^/\*.*\*/\r?\n`)
+
+func withoutComments(css string) template.CSS {
+	return template.CSS(styleComment.ReplaceAllString(css, ""))
+}
+
 var parsed = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("report").Funcs(template.FuncMap{
-		"styles":  func() template.CSS { return template.CSS(styles) },
+		"styles":  func() template.CSS { return withoutComments(styles) },
 		"tables":  splitTable,
 		"stacked": func(t page.Table) bool { return len(t.Split(phoneWidth)) > 1 },
 		"rest":    func(t page.Table, r page.Row) int { return max(1, len(t.Columns)-len(r.Cells)) },
@@ -60,7 +67,7 @@ var parsed = sync.OnceValue(func() *template.Template {
 		"figure":  newFigure,
 		"lengths": barLengths,
 
-		"pictureStyles": func() template.CSS { return template.CSS(pictureStyles) },
+		"pictureStyles": func() template.CSS { return withoutComments(pictureStyles) },
 		"plural":        human.Plural,
 		"strokes":       strokes,
 	}).Parse(layout + pictureLayout))
