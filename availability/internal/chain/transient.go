@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/quorate/quorate/petri"
 )
@@ -12,7 +13,11 @@ import (
 const (
 	// cheapTransient is the cost below which uniformisation needs no rival.
 	cheapTransient = 2e6
-	// mostTransient is the cost at which either method gives up: some minutes.
+	// cheapImplicit is the same for implicit steps, which give more digits than Krylov steps.
+	cheapImplicit = 5e8
+	// orderingCost and krylovCost are the usual costs of an order of elimination and of Krylov steps, in steps of a walk.
+	orderingCost, krylovCost = 1000, 20_000
+	// mostTransient is the cost at which a method gives up: some minutes.
 	mostTransient = 4e11
 	// mostSteps keeps the rounding errors of a method's steps below 1e-9 in all.
 	mostSteps = 4e6
@@ -41,28 +46,63 @@ func (s *Solver) Transient(c *Chain, start []Mass, t float64, readings []Reading
 	return p, accuracy, err
 }
 
-// transient uses uniformisation, whose cost grows with rate × t, for as long as
-// it is cheaper than the implicit method, whose cost does not.
+// transient tries the methods in the order of their likely cost. That of uniformisation grows
+// with rate × t, that of implicit steps with the factors, and that of Krylov steps with neither.
 func (s *Solver) transient(c *Chain, start []Mass, t float64, readings []Reading, rate float64) ([]float64, Accuracy, error) {
-	const orderingCost = 1000 // in steps of a walk
 	size := float64(c.Arcs() + c.Len())
-	allowed := max(cheapTransient, orderingCost*size)
-	p, accuracy, err := s.uniformise(c, start, t, readings, allowed/size, c.Arcs() > fewArcs)
+	walkSteps := rateMargin * rate * t
+	steps := max(cheapTransient/size, orderingCost)
+	if c.Arcs() > fewArcs && walkSteps <= krylovCost {
+		steps = krylovCost
+	}
+	p, accuracy, err := s.uniformise(c, start, t, readings, steps, c.Arcs() > fewArcs)
 	if !errors.Is(err, errTooManySteps) {
 		return p, accuracy, err
 	}
-	order, err := s.plan(c, implicitBudget)
-	if allowed = mostTransient; err == nil {
-		allowed = implicitCost(order)
-	} else if !errors.Is(err, errOverBudget) {
+	ordering := sync.OnceValues(func() (*plan, error) { return s.plan(c, implicitBudget) })
+	// rivalCost is that of the cheaper of the other methods.
+	rivalCost := func() float64 {
+		cost := mostTransient
+		if walkSteps <= mostSteps {
+			cost = min(cost, walkSteps*size)
+		}
+		if order, err := ordering(); err == nil {
+			cost = min(cost, implicitCost(order))
+		}
+		return cost
+	}
+	if c.Arcs() > fewArcs || rivalCost() > max(cheapImplicit, krylovCost*size) {
+		// A large chain is not even ordered unless the steps turn out to be slow.
+		p, accuracy, err = s.krylov(c, start, t, readings, func(cost float64) error {
+			if cost > min(krylovCost*size, mostTransient) && cost > rivalCost() {
+				return errTooManySteps
+			}
+			return nil
+		})
+		if !errors.Is(err, errTooManySteps) {
+			return p, accuracy, err
+		}
+	}
+	order, err := ordering()
+	if err != nil && !errors.Is(err, errOverBudget) {
 		return nil, Accuracy{}, err
+	}
+	return s.walkOrLeap(c, order, start, t, readings, walkSteps)
+}
+
+// walkOrLeap uses uniformisation for as long as it is cheaper than implicit steps. These need an order, which may be nil.
+func (s *Solver) walkOrLeap(c *Chain, order *plan, start []Mass, t float64, readings []Reading, walkSteps float64) ([]float64, Accuracy, error) {
+	size, allowed := float64(c.Arcs()+c.Len()), mostTransient
+	if order != nil {
+		allowed = implicitCost(order)
 	}
 	// A walk that cannot reach t may still settle, which is worth a small share of a long run.
 	const gamble = 0.1
-	if rateMargin*rate*t*size > allowed {
+	if walkSteps*size > allowed {
 		allowed *= gamble
 	}
-	if p, accuracy, err = s.uniformise(c, start, t, readings, allowed/size, allowed > 10*cheapTransient); order == nil {
+	p, accuracy, err := s.uniformise(c, start, t, readings, allowed/size, allowed > 10*cheapTransient)
+	if order == nil {
 		return p, accuracy, err
 	}
 	if errors.Is(err, errTooManySteps) {
