@@ -10,9 +10,6 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
-// delayKeys are those of a drawn delay's table: one law, and for most laws a mean.
-var delayKeys = []string{"uniform", "erlang", "weibull", "lognormal", "mean"}
-
 // lawKeys holds the key that picks each law of a drawn delay.
 var lawKeys = map[petri.Law]string{petri.Uniform: "uniform", petri.Erlang: "erlang", petri.Weibull: "weibull", petri.Lognormal: "lognormal"}
 

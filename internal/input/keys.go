@@ -13,6 +13,7 @@ var (
 	settingKeys     = schema.Settings.Names()
 	topKeys         = schema.File.Names()
 	transitionKeys  = schema.Transition.Names()
+	delayKeys       = schema.Delay.Names()
 	workloadKeys    = schema.Workload.Names()
 	faultKeys       = schema.Fault.Names()
 	targetKeys      = schema.Targets.Names()
