@@ -189,7 +189,7 @@ func TestSensitivity(t *testing.T) {
 	}
 }
 
-func TestValidateGathersEveryFault(t *testing.T) {
+func TestValidateGathersEveryMistake(t *testing.T) {
 	p := &Problem{Reads: 90, Targets: Targets{SurviveZones: 1, FaultFree: true}, Speedups: []Speedup{{Name: "u", Transition: "t"}}, Tiers: []Tier{
 		{Name: "a", Count: Choice{Min: 5, Max: 3}, Schemes: []Scheme{SchemeVoting, "raft"}, Place: "p", Servers: []Server{{Name: "s", Price: -1}}},
 		{Name: "b", Servers: []Server{{Curve: costmodels.Formula(func(p float64) float64 { return 2 - p })}}},

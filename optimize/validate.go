@@ -26,7 +26,7 @@ const (
 	maxStepCount = 1e7 // steps of one speedup
 )
 
-// Validate returns every fault of p, as petri.FieldErrors joined by errors.Join.
+// Validate returns every mistake of p, as petri.FieldErrors joined by errors.Join.
 func (p *Problem) Validate() error {
 	v := newValidator(p)
 	switch {
@@ -73,7 +73,7 @@ func newValidator(p *Problem) *validator {
 	return &validator{problem: p, servers: map[string]bool{}, users: map[string]string{}, reported: map[string]bool{}}
 }
 
-// A field is a place in the problem to report faults at.
+// A field is a place in the problem to report mistakes at.
 type field struct {
 	*validator
 	path []string
@@ -84,10 +84,10 @@ func (v *validator) at(path ...string) field { return field{v, path} }
 func (f field) key(key string) field { return field{f.validator, append(slices.Clip(f.path), key)} }
 
 func (f field) fail(format string, args ...any) {
-	fault := &petri.FieldError{Path: f.path, Message: fmt.Sprintf(format, args...)}
-	if !f.reported[fault.Error()] {
-		f.reported[fault.Error()] = true
-		f.errs = append(f.errs, fault)
+	mistake := &petri.FieldError{Path: f.path, Message: fmt.Sprintf(format, args...)}
+	if !f.reported[mistake.Error()] {
+		f.reported[mistake.Error()] = true
+		f.errs = append(f.errs, mistake)
 	}
 }
 

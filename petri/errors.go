@@ -18,7 +18,7 @@ type limitError struct{ error }
 func (limitError) Is(target error) bool { return target == ErrLimit }
 func (e limitError) Unwrap() error      { return e.error }
 
-// A FieldError is a fault in one field of a model. Validation returns all
+// A FieldError is a mistake in one field of a model. Validation returns all
 // that it finds, joined by errors.Join.
 type FieldError struct {
 	Path    []string // such as {"transitions", "repair", "rate"}

@@ -44,7 +44,7 @@ func TestFire(t *testing.T) {
 	}
 }
 
-func TestValidateGathersEveryFault(t *testing.T) {
+func TestValidateGathersEveryMistake(t *testing.T) {
 	net := &Net{Places: []Place{{"a", -1}, {"a", 0}}, Transitions: []Transition{
 		{Name: "t", In: []Arc{{Place: 0}, {Place: 0}}, Out: []Arc{{Place: 7}, {1, Const(0.5)}}, Rate: Const(-1), Guard: Throughput(0)},
 	}}

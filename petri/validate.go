@@ -6,7 +6,7 @@ import (
 	"math"
 )
 
-// Validate returns every fault that shows without firing the net, and every
+// Validate returns every mistake that shows without firing the net, and every
 // measure that does not fit it, as FieldErrors.
 func (n *Net) Validate(measures ...Measure) error {
 	v := validator{net: n, listed: make([]int, len(n.Places))}

@@ -118,7 +118,7 @@ func TestOneCopyHasThePapersElevenStates(t *testing.T) {
 	}
 }
 
-func TestEveryFaultIsNamed(t *testing.T) {
+func TestEveryMistakeIsNamed(t *testing.T) {
 	_, _, err := voting.Net(voting.Config{Witnesses: -1, Prefer: "fast", MTTF: math.NaN(), MTTR: math.Inf(1)})
 	for _, key := range []string{"count:", "witnesses:", "prefer:", "mttf:", "mttr:", "timing.rebuild:"} {
 		if err == nil || !strings.Contains(err.Error(), key) {

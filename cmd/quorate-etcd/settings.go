@@ -29,10 +29,10 @@ const (
 )
 
 func (s settings) validate() error {
-	var faults []error
+	var mistakes []error
 	need := func(ok bool, format string, args ...any) {
 		if !ok {
-			faults = append(faults, fmt.Errorf(format, args...))
+			mistakes = append(mistakes, fmt.Errorf(format, args...))
 		}
 	}
 	for i, n := range s.Members {
@@ -45,7 +45,7 @@ func (s settings) validate() error {
 	need(s.Drills >= 2 && s.Drills <= mostDrills, "-drills must be from 2 to %d", mostDrills)
 	need(s.Rate >= 1 && s.Rate <= mostRate, "-rate must be from 1 to %d", mostRate)
 	need(s.Deadline > 0 && s.Deadline < settleTime, "-deadline must be above 0 and below %v", settleTime)
-	return errors.Join(faults...)
+	return errors.Join(mistakes...)
 }
 
 // period is the time from one write to the next, and so the time that a write stands for.

@@ -84,7 +84,7 @@ func (a *app) check(ctx context.Context, j job) (output.Result, error) {
 	return result, interruption(ctx)
 }
 
-// advise adds to the faults of a design where that came from, or how to give one.
+// advise adds to the mistakes of a design where that came from, or how to give one.
 func (a *app) advise(err error) error {
 	switch {
 	case exitStatus(err) != exitBadInput:

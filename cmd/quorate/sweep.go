@@ -201,7 +201,7 @@ func (a *app) checkAxes(source *input.Source, grid sweep.Grid) error {
 }
 
 // commonError returns the error of the first point if it is bad input and all
-// others have it too. The fault is then in the file or a flag, not in a point.
+// others have it too. The mistake is then in the file or a flag, not in a point.
 func (r *sweepRun) commonError() error {
 	if len(r.points) < 2 {
 		return nil

@@ -25,7 +25,7 @@ type request struct {
 }
 
 // Model works out and checks every value of the file. Its error lists every
-// fault, one a line, and matches petri.ErrLimit if the file is past a limit.
+// mistake, one a line, and matches petri.ErrLimit if the file is past a limit.
 func (s *Source) Model(o Options) (*Model, error) {
 	b := newBinder(s)
 	m := b.model(request{Options: o})
@@ -67,11 +67,11 @@ func (b *binder) readTOML(m *Model, r request) {
 		return
 	}
 
-	before := b.faults
+	before := b.mistakes
 	m.Net = b.readNet(top)
-	b.namesLost = m.Net != nil && b.faults != before && (len(m.Net.Places) == 0 || len(m.Net.Transitions) == 0)
-	b.composeFaults(m, top.get("faults"), b.faults == before)
-	b.netUnsound = b.faults != before
+	b.namesLost = m.Net != nil && b.mistakes != before && (len(m.Net.Places) == 0 || len(m.Net.Transitions) == 0)
+	b.composeFaults(m, top.get("faults"), b.mistakes == before)
+	b.netUnsound = b.mistakes != before
 
 	workload := b.section(top.get("workload"), workloadKeys)
 	b.readReference(m, workload.get("reference"), r)
@@ -79,7 +79,7 @@ func (b *binder) readTOML(m *Model, r request) {
 	if !r.forTier {
 		b.readPlan(m, top, workload)
 	}
-	if m.Net == nil && m.Problem == nil && b.faults == 0 && len(b.problems) == 0 && !r.forTier {
+	if m.Net == nil && m.Problem == nil && b.mistakes == 0 && len(b.problems) == 0 && !r.forTier {
 		b.fail(b.root, "the file has neither [tiers] to plan nor a net of [places] and [transitions]: `quorate example` lists files to start from")
 	}
 	b.warnBareTimes()

@@ -18,15 +18,15 @@ type tree struct {
 	flags map[*value]string
 }
 
-// A binder reads one model from a Source. A method that meets a fault records it
-// and returns a harmless default, so that one pass finds every fault; whatever
-// depends on a faulty value is passed over in silence.
+// A binder reads one model from a Source. A method that meets a mistake records it
+// and returns a harmless default, so that one pass finds every mistake; whatever
+// depends on an unsound value is passed over in silence.
 type binder struct {
 	source             *Source
 	problems, warnings []problem
-	// faults counts the faults met, the silent ones too. A part of the file is
+	// mistakes counts those met, the silent ones too. A part of the file is
 	// sound if reading it leaves the count as it was.
-	faults int
+	mistakes int
 	// unsound holds the parts, such as {"tiers", "front"}, that were not.
 	unsound map[[2]string]bool
 	tree
@@ -40,7 +40,7 @@ type binder struct {
 	marking   *scope     // the params, and the places and transitions of the net
 	net       *petri.Net // nil if the file has none
 	measures  *measureList
-	// netUnsound says that the net has a fault, and namesLost that it may lack names because of one.
+	// netUnsound says that the net has a mistake, and namesLost that it may lack names because of one.
 	netUnsound, namesLost bool
 	// lostPrefixes are the faults that could not be composed, whose names the net lacks.
 	lostPrefixes []string
@@ -65,7 +65,7 @@ func newBinder(s *Source) *binder {
 
 func (b *binder) err() error { return joinProblems(b.source.name, b.problems) }
 
-// full reports whether so many faults are known that it is no use to look for more.
+// full reports whether so many mistakes are known that it is no use to look for more.
 func (b *binder) full() bool { return len(b.problems) >= maxProblems }
 
 func (b *binder) at(v *value, format string, args []any) problem {
@@ -76,14 +76,14 @@ func (b *binder) at(v *value, format string, args []any) problem {
 }
 
 func (b *binder) record(p problem) {
-	if b.faults++; !b.full() {
+	if b.mistakes++; !b.full() {
 		b.problems = append(b.problems, p)
 	}
 }
 
 func (b *binder) fail(v *value, format string, args ...any) {
 	if v.Kind == document.Broken || b.full() {
-		b.faults++
+		b.mistakes++
 		return
 	}
 	b.record(b.at(v, format, args))
@@ -91,7 +91,7 @@ func (b *binder) fail(v *value, format string, args ...any) {
 
 // failUnknown reports a name that is not among the known ones.
 func (b *binder) failUnknown(v *value, what, name string, known []string) {
-	if b.faults++; !b.full() {
+	if b.mistakes++; !b.full() {
 		b.fail(v, "%s", unknown(what, name, known))
 	}
 }
@@ -117,10 +117,10 @@ func (b *binder) fromFlag(flag, key, text string) *value {
 	return v
 }
 
-// adopt records the faults that a package's validation found, except those that
-// may only follow from a fault that is known.
+// adopt records the mistakes that a package's validation found, except those that
+// may only follow from a mistake that is known.
 func (b *binder) adopt(err error) {
-	clean := b.faults == 0
+	clean := b.mistakes == 0
 	for _, e := range leaves(err) {
 		if p := b.locate(e); clean || len(p.Path) >= 2 && b.isSoundPart(p.Path[0], p.Path[1]) {
 			b.record(p)
@@ -135,9 +135,9 @@ func (b *binder) isSoundPart(section, name string) bool {
 
 // part reads one named part of a section, and notes whether it is sound.
 func (b *binder) part(section, name string, read func()) {
-	before := b.faults
+	before := b.mistakes
 	read()
-	b.unsound[[2]string{section, name}] = b.faults != before
+	b.unsound[[2]string{section, name}] = b.mistakes != before
 }
 
 // A scope is a petri.Scope that reads each distinct text once.

@@ -45,7 +45,7 @@ func (r *planReader) visits(v *value) float64 {
 func (r *planReader) fallback(v *value) string {
 	c := &r.callees
 	if v != nil && c.lost {
-		r.faults++
+		r.mistakes++
 		return ""
 	}
 	i, ok := r.name(v, "tier or dependency", c.index, func() []string { return keysOf(c.values) })

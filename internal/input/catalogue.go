@@ -17,8 +17,8 @@ import (
 // This file opens [catalogue], and says which of its rows are servers. A row is
 // read only once a tier names it, so that a bad cell elsewhere does not matter.
 
-// maxFaultyRows is how many rows are reported. One slip often spoils a whole column.
-const maxFaultyRows = 10
+// maxUnsoundRows is how many rows are reported. One slip often spoils a whole column.
+const maxUnsoundRows = 10
 
 // A catalogue is the kinds of server in a CSV file.
 type catalogue struct {
@@ -33,32 +33,32 @@ type catalogue struct {
 	where []*condition
 	keys  *rowKeys
 
-	rows       []catalogueRow
-	byName     map[string][]int // built when a tier first names a row in full
-	taken      map[string]int   // the row that each server came from
-	faultyRows int
-	asides     []string // the reasons for which rows were skipped
+	rows        []catalogueRow
+	byName      map[string][]int // built when a tier first names a row in full
+	taken       map[string]int   // the row that each server came from
+	unsoundRows int
+	asides      []string // the reasons for which rows were skipped
 }
 
 // A catalogueRow is what came of a row.
 type catalogueRow struct {
 	read   bool
-	server *optimize.Server // nil if the row is left out or faulty
+	server *optimize.Server // nil if the row is left out or unsound
 }
 
-// openCatalogue returns nil if v is not given, or is faulty.
+// openCatalogue returns nil if v is not given, or is unsound.
 func (b *binder) openCatalogue(v *value) *catalogue {
 	if v == nil {
 		return nil
 	}
-	before := b.faults
+	before := b.mistakes
 	c := &catalogue{binder: b, section: b.section(v, catalogueKeys), columnKinds: map[cellSource]columnKind{}}
 	c.openTable()
-	if b.faults != before {
+	if b.mistakes != before {
 		return nil
 	}
 	c.where, c.keys = c.conditions(c.section.get("where")), c.rowKeys()
-	if b.faults != before {
+	if b.mistakes != before {
 		return nil
 	}
 	columns := c.keys.numericColumns()
@@ -72,14 +72,14 @@ func (b *binder) openCatalogue(v *value) *catalogue {
 }
 
 func (c *catalogue) openTable() {
-	before := c.faults
+	before := c.mistakes
 	file, names := c.require(c.section, "file", `the CSV file, as in file = "prices.csv"`), c.section.get("name")
 	c.file = c.text(file)
 	nameColumn := "name"
 	if names != nil {
 		nameColumn = c.text(names)
 	}
-	if c.faults != before {
+	if c.mistakes != before {
 		return
 	}
 	list, err := c.source.openList(c.file, nameColumn)
@@ -181,17 +181,17 @@ func (c *catalogue) names() []string {
 	return names
 }
 
-// serverOf returns the server of a row, or nil if the row is left out or faulty.
+// serverOf returns the server of a row, or nil if the row is left out or unsound.
 func (c *catalogue) serverOf(i int) *optimize.Server {
 	r := &c.rows[i]
-	if r.read || c.faultyRows >= maxFaultyRows {
+	if r.read || c.unsoundRows >= maxUnsoundRows {
 		return r.server
 	}
-	before := c.faults
+	before := c.mistakes
 	r.read, r.server = true, c.readRow(i)
-	if c.faults != before {
+	if c.mistakes != before {
 		r.server = nil
-		c.faultyRows++
+		c.unsoundRows++
 	}
 	return r.server
 }

@@ -128,7 +128,7 @@ func TestWhereAndPatterns(t *testing.T) {
 	}
 }
 
-func TestFaultsOfACatalogue(t *testing.T) {
+func TestMistakesOfACatalogue(t *testing.T) {
 	for _, c := range []struct {
 		plan, list []string
 		want       string
@@ -246,7 +246,7 @@ func FuzzCatalogue(f *testing.F) {
 	f.Fuzz(func(t *testing.T, list string) {
 		m, err := load(listedPlan, Options{}, "list.csv", list)
 		if err == nil && len(m.Problem.Tiers[0].Servers) == 0 {
-			t.Error("the tier has no servers, and there is no fault")
+			t.Error("the tier has no servers, and there is no mistake")
 		}
 	})
 }

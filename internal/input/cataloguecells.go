@@ -201,9 +201,9 @@ func (s *cellSet) compile(e rowExpression) (pricelist.Formula, bool) {
 }
 
 // exactly calls read with the loaded cells as params, so that a row passes every
-// check that a value of the file does. It reports whether that found no fault.
+// check that a value of the file does. It reports whether that found no mistake.
 func (s *cellSet) exactly(row pricelist.Row, read func()) bool {
-	outer, faults, problems, warnings := s.constants, s.faults, len(s.problems), len(s.warnings)
+	outer, mistakes, problems, warnings := s.constants, s.mistakes, len(s.problems), len(s.warnings)
 	s.constants, s.rowOf = newScope(outer.Scope), map[*value]string{}
 	s.constants.Params = maps.Clone(outer.Params)
 	for _, e := range s.expressions {
@@ -222,15 +222,15 @@ func (s *cellSet) exactly(row pricelist.Row, read func()) bool {
 		}
 		s.rowOf[e.value] = s.locateRow(row) + ", where " + prose.And(shown, mostKnown) + ": "
 	}
-	if s.faults == faults {
+	if s.mistakes == mistakes {
 		read()
 	}
 	s.constants, s.rowOf = outer, nil
 	s.dropRepeatedWarnings(warnings)
 	if len(s.problems) > problems {
-		s.faultyRows = maxFaultyRows // what is wrong with an expression is so in most rows
+		s.unsoundRows = maxUnsoundRows // what is wrong with an expression is so in most rows
 	}
-	return s.faults == faults
+	return s.mistakes == mistakes
 }
 
 // copyValue returns a copy of v and of all within it, which may be changed.
@@ -268,7 +268,7 @@ func (c *catalogue) conditions(v *value) []*condition {
 	return all
 }
 
-// picks reports whether a row meets where. A bad cell is a fault unless the row fails another part.
+// picks reports whether a row meets where. A bad cell is a mistake unless the row fails another part.
 func (c *catalogue) picks(row pricelist.Row) bool {
 	var bad []badCell
 	for _, part := range c.where {

@@ -52,7 +52,7 @@ func (s *Source) narrowsChoice(setting string) bool {
 	return false
 }
 
-// allServers returns every kind of server, those of the catalogue too. A faulty
+// allServers returns every kind of server, those of the catalogue too. An unsound
 // row that no tier names does not spoil the file: it is passed over, with a warning.
 func (r *planReader) allServers() []optimize.Server {
 	all, c := slices.Clone(r.stock.servers), r.stock.catalogue
@@ -65,8 +65,8 @@ func (r *planReader) allServers() []optimize.Server {
 		if len(r.problems) > problems {
 			c.warnOnce(warning.LeftOut, c.section.self, "the cheapest design passes over any row that cannot be read: %s", r.problems[problems].Message)
 		}
-		if r.faults > 0 {
-			r.problems, r.faults, r.money, c.faultyRows = r.problems[:problems], 0, money, 0
+		if r.mistakes > 0 {
+			r.problems, r.mistakes, r.money, c.unsoundRows = r.problems[:problems], 0, money, 0
 		}
 		if server == nil || c.taken[server.Name] != i {
 			continue

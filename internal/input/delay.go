@@ -39,9 +39,9 @@ var foreignLaws = map[string]string{
 // delayed reads the timing of a transition that has a delay.
 func (r *netReader) delayed(t *petri.Transition, s section) {
 	v := s.get("delay")
-	before := r.faults
+	before := r.mistakes
 	t.Delay, t.Servers = new(r.delay(v, s.has("mean"))), 1
-	if s.has("mean") && r.faults == before {
+	if s.has("mean") && r.mistakes == before {
 		r.fail(s.get("mean"), "the transition has a delay too: keep mean for an exponential time, or delay for a fixed or drawn one")
 	}
 	r.forbid(s, "the transition has a delay too: keep rate for an exponential time, or delay for a fixed or drawn one", "rate")
@@ -136,11 +136,11 @@ func (r *netReader) uniformDelay(v *value) petri.Delay {
 		r.fail(v, "a uniform delay has two ends, and this list has %d: write them as in %s", len(v.Items), uniformExample)
 		return petri.Delay{}
 	}
-	before := r.faults
+	before := r.mistakes
 	low, high := v.Items[0], v.Items[1]
 	d := petri.Delay{Law: petri.Uniform, Min: r.amount(low, petri.Time), Max: r.amount(high, petri.Time)}
 	switch {
-	case r.faults != before:
+	case r.mistakes != before:
 	case d.Min > d.Max:
 		r.fail(v, "%s%s is longer than %s%s: write the shorter time first", written(low), r.params.explain(low), written(high), r.params.explain(high))
 	default:

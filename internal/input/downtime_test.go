@@ -90,7 +90,7 @@ func TestADowntimeIsAShareOfItsPeriod(t *testing.T) {
 	}
 }
 
-func TestSlipsInDowntimeKeysAreOneFaultEach(t *testing.T) {
+func TestSlipsInDowntimeKeysAreOneMistakeEach(t *testing.T) {
 	for _, slip := range [][3]string{
 		{`downtime = "52min/y"`, `availability = "52min/y"`, `write downtime = "52min/y"`},
 		{`downtime = "52min/y"`, `availability = "4min/month"`, `write downtime = "4min/month"`},
@@ -125,7 +125,7 @@ func TestSlipsInDowntimeKeysAreOneFaultEach(t *testing.T) {
 	} {
 		_, err := load(edit(t, sampleDowntime, slip[0], slip[1]), Options{})
 		if err == nil || !strings.Contains(err.Error(), slip[2]) || strings.Contains(err.Error(), "\n") {
-			t.Errorf("with %s for %s: got %v, want one fault with %s", slip[1], slip[0], err, slip[2])
+			t.Errorf("with %s for %s: got %v, want one mistake with %s", slip[1], slip[0], err, slip[2])
 		}
 	}
 }

@@ -261,10 +261,10 @@ var settings = map[string]dotted{
 	"a fallback":  {"tiers.first": `{ count = 1, price = 1, mttf = "9d", mttr = "1h", fallback = "t" }`},
 }
 
-// An outcome is what came of a file: its faults, or its plan and its warnings.
+// An outcome is what came of a file: its mistakes, or its plan and its warnings.
 type outcome struct {
-	faults, plan string
-	warnings     warning.List
+	mistakes, plan string
+	warnings       warning.List
 }
 
 func planOf(t *testing.T, file dotted, rate string) outcome {
@@ -272,7 +272,7 @@ func planOf(t *testing.T, file dotted, rate string) outcome {
 	m, err := load(file.String(), Options{Set: []string{"load=" + rate}}, "net.toml", net, "other.toml", edit(t, net, `mean = "mttr"`, `mean = "2*mttr"`),
 		"list.csv", "name,code,price\na,b,10\nb,a,20", "other.csv", "name,price\na,5")
 	if err != nil {
-		return outcome{faults: err.Error()}
+		return outcome{mistakes: err.Error()}
 	}
 	r, err := optimize.Plan(t.Context(), m.Problem, optimize.Options{SkipDelivered: true})
 	if err != nil {
@@ -367,13 +367,13 @@ func checkChange(t *testing.T, key string, before, after dotted) {
 	changed := false
 	for _, rate := range probeLoads {
 		was, is := planOf(t, before, rate), planOf(t, after, rate)
-		if is.faults != "" {
-			if !names(is.faults, key) && was.faults == "" && !strings.Contains(is.faults, key[strings.LastIndex(key, ".")+1:]) {
-				t.Errorf("%s is refused, but not by name: %s", key, is.faults)
+		if is.mistakes != "" {
+			if !names(is.mistakes, key) && was.mistakes == "" && !strings.Contains(is.mistakes, key[strings.LastIndex(key, ".")+1:]) {
+				t.Errorf("%s is refused, but not by name: %s", key, is.mistakes)
 			}
 			return
 		}
-		if was.faults != "" {
+		if was.mistakes != "" {
 			return // the key is required
 		}
 		warnings = append(warnings, is.warnings...)

@@ -12,15 +12,15 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
-// maxProblems is the most faults or warnings that are reported. Each may cost a
+// maxProblems is the most mistakes or warnings that are reported. Each may cost a
 // search for the nearest name, and nobody reads more.
 const maxProblems = 50
 
-// A problem is a fault or a warning, in the file or on the command line.
+// A problem is a mistake or a warning, in the file or on the command line.
 type problem struct {
 	document.Problem
-	flag  string       // the option at fault, in place of a line
-	cause error        // the faults of another file, listed after this one
+	flag  string       // the option that is wrong, in place of a line
+	cause error        // the mistakes of another file, listed after this one
 	code  warning.Code // of a warning
 }
 

@@ -18,7 +18,7 @@ func checkOne(t *testing.T, s slip, messages []string) {
 	}
 }
 
-func checkFaults(t *testing.T, sample string, slips []slip) {
+func checkMistakes(t *testing.T, sample string, slips []slip) {
 	t.Helper()
 	for _, s := range slips {
 		if _, err := load(edit(t, sample, s.old, s.new), Options{}); err == nil {
@@ -29,8 +29,8 @@ func checkFaults(t *testing.T, sample string, slips []slip) {
 	}
 }
 
-func TestFaultsOfSyntax(t *testing.T) {
-	checkFaults(t, samplePlan, []slip{
+func TestMistakesOfSyntax(t *testing.T) {
+	checkMistakes(t, samplePlan, []slip{
 		{`"800us"`, `8h`, "15: tiers.store.time:", `write "8h"`},
 		{`"800us"`, `8 hours # long`, "15: tiers.store.time:", `write "8 hours"`},
 		{`"90min"`, `90min`, "10: servers.small.mttr:", `write "90min"`},
@@ -64,8 +64,8 @@ func TestFaultsOfSyntax(t *testing.T) {
 	})
 }
 
-func TestFaultsInValues(t *testing.T) {
-	checkFaults(t, samplePlan, []slip{
+func TestMistakesInValues(t *testing.T) {
+	checkMistakes(t, samplePlan, []slip{
 		{`"90min"`, `"5m"`, "10: servers.small.mttr:", `"min"`},
 		{`"6000/s"`, `"6,000/s"`, "3: params.load:", "6000"},
 		{`"99.99%"`, `"99,9%"`, "5: targets.availability:", "99.9"},
@@ -107,8 +107,8 @@ func TestFaultsInValues(t *testing.T) {
 	})
 }
 
-func TestFaultsInKeys(t *testing.T) {
-	checkFaults(t, samplePlan, []slip{
+func TestMistakesInKeys(t *testing.T) {
+	checkMistakes(t, samplePlan, []slip{
 		{`mttf =`, `mtff =`, "10: servers.small.mtff:", `"mttf"`},
 		{`mttf =`, `mtbf =`, "10:", `"mttf"`},
 		{`mttr =`, `mtr =`, "10:", `"mttr"`},
@@ -140,8 +140,8 @@ func TestFaultsInKeys(t *testing.T) {
 	})
 }
 
-func TestFaultsInNets(t *testing.T) {
-	checkFaults(t, sampleFault, []slip{
+func TestMistakesInNets(t *testing.T) {
+	checkMistakes(t, sampleFault, []slip{
 		{`in = "down"`, `in = "dwon"`, "11: transitions.repair.in:", `"down"`},
 		{`in = "down"`, `in = { dwon = 2 }`, "11: transitions.repair.in.dwon:", `"down"`},
 		{`in = "down"`, `in = "down, up"`, "11:", "list"},
@@ -194,7 +194,7 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
-func TestFaultsComeAtOnceInLineOrder(t *testing.T) {
+func TestMistakesComeAtOnceInLineOrder(t *testing.T) {
 	text := edit(t, samplePlan, `"800us"`, `8h`, `"99.99%"`, `99.99`, `{ max = 9 }`, "{\n  max = 9,\n  mn = 2 }", `0.9`, `0,9`)
 	_, err := load(text, Options{})
 	var got []string
@@ -202,11 +202,11 @@ func TestFaultsComeAtOnceInLineOrder(t *testing.T) {
 		got = append(got, strings.Split(line, ":")[1])
 	}
 	if want := "5 8 15 17"; strings.Join(got, " ") != want {
-		t.Errorf("got\n%v\nwant faults on lines %s", err, want)
+		t.Errorf("got\n%v\nwant mistakes on lines %s", err, want)
 	}
 }
 
-func TestFaultsInOptions(t *testing.T) {
+func TestMistakesInOptions(t *testing.T) {
 	for want, o := range map[string]Options{
 		`--set mtr=1h: unknown param "mtr": did you mean "mttr"?`: {Set: []string{"mtr=1h"}},
 		`--set mttr: write name=value`:                            {Set: []string{"mttr"}},
@@ -217,7 +217,7 @@ func TestFaultsInOptions(t *testing.T) {
 		`--net x: this picks one net`:                             {Net: "x"},
 	} {
 		if _, err := load(sampleNet, o); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
-			t.Errorf("%+v: got %v, want one fault with %s", o, err, want)
+			t.Errorf("%+v: got %v, want one mistake with %s", o, err, want)
 		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 // composeFaults reads the faults and, if they and the net are sound, puts the composed net in m.
 func (b *binder) composeFaults(m *Model, v *value, netSound bool) {
-	before := b.faults
+	before := b.mistakes
 	var faults []bounds.Fault
 	for _, item := range b.namedTables(v, faultKeys, maxFaults) {
 		var f bounds.Fault
@@ -35,7 +35,7 @@ func (b *binder) composeFaults(m *Model, v *value, netSound bool) {
 		}
 	}
 	// What a fault would have added must not be reported as unknown.
-	if !netSound || b.faults != before {
+	if !netSound || b.mistakes != before {
 		b.lostPrefixes = keysOf(v.Items)
 	}
 }

@@ -127,7 +127,7 @@ func percentileOf(key string) (float64, bool) {
 	return percentile, percentile > 0 && percentile < 100
 }
 
-// percentile is percentileOf that reports a faulty key.
+// percentile is percentileOf that reports an unsound key.
 func (b *binder) percentile(e limitEntry) (float64, bool) {
 	percentile, ok := percentileOf(e.key)
 	if ok {

@@ -44,7 +44,7 @@ func TestLatencyKeysAreRead(t *testing.T) {
 	}
 }
 
-func TestSlipsInLatencyKeysAreOneFaultEach(t *testing.T) {
+func TestSlipsInLatencyKeysAreOneMistakeEach(t *testing.T) {
 	for _, slip := range [][3]string{
 		{`wait = { p80 = "4ms" }`, `latency = "4ms"`, `write { mean = "4ms" } or { p99 = "4ms" }; for how long`},
 		{`{ p80 = "4ms" }`, `{}`, "the table is empty"},
@@ -66,7 +66,7 @@ func TestSlipsInLatencyKeysAreOneFaultEach(t *testing.T) {
 	} {
 		_, err := load(edit(t, sampleLatency, slip[0], slip[1]), Options{})
 		if err == nil || !strings.Contains(err.Error(), slip[2]) || strings.Contains(err.Error(), "\n") {
-			t.Errorf("with %s for %s: got %v, want one fault with %s", slip[1], slip[0], err, slip[2])
+			t.Errorf("with %s for %s: got %v, want one mistake with %s", slip[1], slip[0], err, slip[2])
 		}
 	}
 }

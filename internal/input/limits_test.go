@@ -44,10 +44,10 @@ func TestLimits(t *testing.T) {
 	}
 }
 
-func TestAFloodOfFaultsIsCutShort(t *testing.T) {
+func TestAFloodOfMistakesIsCutShort(t *testing.T) {
 	_, err := load("[places]\na = 1\n[transitions]\n"+lines(5000, `t%d = { in = "b%d" }`), Options{})
 	if err == nil || strings.Count(err.Error(), "\n") != maxProblems {
-		t.Errorf("got %.200v, want %d faults and a last line", err, maxProblems)
+		t.Errorf("got %.200v, want %d mistakes and a last line", err, maxProblems)
 	}
 }
 

@@ -14,9 +14,9 @@ import (
 // A measureList reads measures in order. Each may use those before it by name.
 type measureList struct {
 	*binder
-	scope    *scope
-	measures []petri.Measure
-	faulty   map[string]bool
+	scope      *scope
+	measures   []petri.Measure
+	unreadable map[string]bool
 	// lengths holds the length of each measure's text with those that it uses written out, and total their sum.
 	lengths map[string]int
 	total   int
@@ -29,7 +29,7 @@ func (b *binder) newMeasureList() *measureList {
 	s := b.marking.Scope
 	s.Params = make(map[string]petri.Expr, len(s.Params))
 	maps.Copy(s.Params, b.marking.Params)
-	return &measureList{binder: b, scope: newScope(s), faulty: map[string]bool{}, lengths: map[string]int{}}
+	return &measureList{binder: b, scope: newScope(s), unreadable: map[string]bool{}, lengths: map[string]int{}}
 }
 
 // read returns the measure that v holds, or the zero Expr.
@@ -38,9 +38,9 @@ func (l *measureList) read(v *value) petri.Expr {
 		return petri.Expr{}
 	}
 	names, length := petri.Names(v.Text), len(v.Text)
-	usesLost := func(name string) bool { return l.faulty[name] || l.isLost(name) }
+	usesLost := func(name string) bool { return l.unreadable[name] || l.isLost(name) }
 	if l.full() || l.total > maxMeasureBytes || slices.ContainsFunc(names, usesLost) {
-		l.faults++
+		l.mistakes++
 		return petri.Expr{}
 	}
 	for _, name := range names {
@@ -67,7 +67,7 @@ func (l *measureList) read(v *value) petri.Expr {
 // add appends a measure, or replaces the one of that name.
 func (l *measureList) add(name string, e petri.Expr) {
 	if e.IsZero() {
-		l.faulty[name] = !l.knows(name)
+		l.unreadable[name] = !l.knows(name)
 		return
 	}
 	i := slices.IndexFunc(l.measures, func(m petri.Measure) bool { return m.Name == name })

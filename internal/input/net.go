@@ -15,7 +15,7 @@ type netReader struct {
 	*binder
 	net            *petri.Net
 	defaultServers int
-	// placesLost says that the list of places is faulty, so that any name may be one.
+	// placesLost says that the list of places is unsound, so that any name may be one.
 	placesLost bool
 }
 
@@ -29,12 +29,12 @@ func (b *binder) readNet(top section) *petri.Net {
 	}
 	r := netReader{binder: b, net: &petri.Net{Untimed: b.boolean(top.get("untimed"))}}
 	r.defaultServers = b.serverCount(top.get("default_servers"))
-	before := b.faults
+	before := b.mistakes
 	placeValues := b.entries(places, maxNodes)
 	if places == nil && len(transitions.Items) > 0 {
 		b.lacks(section{self: transitions, damaged: top.damaged}, "the net has no [places]: list each with its initial tokens, as in up = 3")
 	}
-	r.placesLost = b.faults != before
+	r.placesLost = b.mistakes != before
 	b.warnStraySettings(places, "place")
 	r.net.Places = make([]petri.Place, len(placeValues))
 	for i, v := range placeValues {
@@ -225,13 +225,13 @@ func (b *binder) canName(v *value) bool {
 		b.fail(v, "this needs a net, and the file has no [places] or [transitions]")
 		return false
 	case b.isLost(v.Text):
-		b.faults++
+		b.mistakes++
 		return false
 	}
 	return true
 }
 
-// isLost reports whether the net may lack a name only because of a known fault.
+// isLost reports whether the net may lack a name only because of a known mistake.
 func (b *binder) isLost(name string) bool {
 	fromFault := func(prefix string) bool { return strings.HasPrefix(name, prefix+".") }
 	return !b.knows(name) && (b.namesLost || slices.ContainsFunc(b.lostPrefixes, fromFault))

@@ -78,11 +78,11 @@ func (b *binder) readNodes(m *Model, top section) {
 	r := nodeReader{binder: b, problem: &quorums.Problem{Goal: quorums.Capacity}, index: map[string]int{}}
 	p := r.problem
 	b.readCostPer(top.get("cost_per"))
-	before := b.faults
+	before := b.mistakes
 	for _, v := range b.namedTables(top.get("nodes"), nodeKeys, quorum.MaxNodes) {
 		r.node(v)
 	}
-	if len(p.Nodes) == 0 && b.faults == before {
+	if len(p.Nodes) == 0 && b.mistakes == before {
 		b.lacks(top, `the file has no nodes: add [nodes], with lines such as a = { availability = "99.9%%" }`)
 	}
 	r.zones(b.nodeSection(top.get("zones"), zoneKeys))
@@ -101,7 +101,7 @@ func (b *binder) readNodes(m *Model, top section) {
 		}
 	}
 	m.Quorums, m.Currency, m.CostPer = p, b.oneCurrency(), b.costPer()
-	if b.faults == 0 {
+	if b.mistakes == 0 {
 		r.warnOfGaps(top, workload, targets)
 	}
 	b.warnBareTimes()

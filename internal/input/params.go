@@ -22,7 +22,7 @@ const (
 	unread paramState = iota
 	reading
 	sound
-	faulty
+	unsound
 )
 
 type param struct {
@@ -40,20 +40,20 @@ type paramTable struct {
 	list   []*param // in the file's order
 	byName map[string]*param
 	chain  []*param // those being read, each waiting for the next
-	// unreadable says that the table itself is faulty, so that any name may be one of its.
+	// unreadable says that the table itself is unsound, so that any name may be one of its.
 	unreadable bool
 }
 
 // readParams works out every param, with the values that r puts in place of the file's.
 func (b *binder) readParams(v *value, r request) []Param {
-	before := b.faults
+	before := b.mistakes
 	t := &b.params
 	t.byName = map[string]*param{}
 	for _, item := range b.entries(v, maxParams) {
 		p := &param{name: item.Key, value: item, offered: r.offers[item.Key]}
 		t.list, t.byName[p.name] = append(t.list, p), p
 	}
-	t.unreadable = b.faults != before
+	t.unreadable = b.mistakes != before
 	for _, setting := range r.Set {
 		b.set(setting)
 	}
@@ -166,7 +166,7 @@ func (b *binder) readParam(p *param) bool {
 	if e.IsZero() {
 		e = b.parse(p.value, b.constants)
 	}
-	p.state, t.chain = faulty, t.chain[:len(t.chain)-1]
+	p.state, t.chain = unsound, t.chain[:len(t.chain)-1]
 	if !e.IsZero() {
 		p.state, b.constants.Params[p.name] = sound, e
 	}

@@ -105,7 +105,7 @@ func (b *binder) setPaths(o Options) (params []string) {
 		}
 		flag := "--set " + clip.Text(name) + "=" + clip.Text(text)
 		if i >= len(o.Set) {
-			// Without the value, a fault of the path is the same at every point, and is told once.
+			// Without the value, a mistake of the path is the same at every point, and is told once.
 			flag = "--sweep " + clip.Text(name)
 		}
 		if err == nil {
@@ -171,7 +171,7 @@ func (b *binder) put(table *value, path []string, depth int, v *value) (*value, 
 	return edited, nil
 }
 
-// unknownEntry is the fault of a path through a tier or the like that the file lacks.
+// unknownEntry is the mistake of a path through a tier or the like that the file lacks.
 // Only a whole table adds one, so that a slip in a name never does.
 func unknownEntry(section *value, path []string) error {
 	message := unknown(namedSections[path[0]], path[1], keysOf(section.Items))

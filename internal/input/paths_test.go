@@ -74,7 +74,7 @@ func TestAParamWinsOverAKeyOfItsName(t *testing.T) {
 	}
 }
 
-func TestAFaultyPathNamesItsFlag(t *testing.T) {
+func TestAWrongPathNamesItsFlag(t *testing.T) {
 	for setting, want := range map[string]string{
 		"tiers.stor.count=5":               `unknown tier "stor": did you mean "store"?`,
 		"tier.store.count=5":               `did you mean "tiers"?`,

@@ -30,10 +30,10 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 	r.zones(b.section(top.get("zones"), zoneKeys))
 	r.regions(b.section(top.get("regions"), regionKeys))
 	r.readStock(top)
-	before := b.faults
+	before := b.mistakes
 	tiers := b.namedTables(top.get("tiers"), tierKeys, maxEntries)
 	dependencies := b.namedTables(top.get("dependencies"), dependencyKeys, maxEntries)
-	r.callees = newCallees(slices.Concat(tiers, dependencies), b.faults != before)
+	r.callees = newCallees(slices.Concat(tiers, dependencies), b.mistakes != before)
 	for _, v := range tiers {
 		b.part("tiers", v.Key, func() { p.Tiers = append(p.Tiers, r.tier(v)) })
 	}
@@ -43,7 +43,7 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 	for _, v := range b.namedTables(top.get("speedups"), speedupKeys, maxEntries) {
 		b.part("speedups", v.Key, func() { p.Speedups = append(p.Speedups, r.speedup(v)) })
 	}
-	if b.anyServer && b.faults == 0 {
+	if b.anyServer && b.mistakes == 0 {
 		m.Servers = r.allServers()
 	}
 	m.Currency, m.CostPer, m.Amounts = b.oneCurrency(), b.costPer(), b.amountDimensions()
@@ -66,7 +66,7 @@ func (b *binder) readPlan(m *Model, top, workload section) {
 	if m.Problem = p; !b.netUnsound && !b.full() {
 		b.adopt(p.Validate())
 	}
-	if b.faults == 0 {
+	if b.mistakes == 0 {
 		r.warnOfIdleKeys(top, tiers, dependencies)
 	}
 }
@@ -120,11 +120,11 @@ func (b *binder) choice(v *value, least int) optimize.Choice {
 	if v == nil || v.Kind != document.Table {
 		return optimize.Choice{List: b.wholes(v, least)}
 	}
-	before := b.faults
+	before := b.mistakes
 	s := b.section(v, rangeKeys)
 	c := optimize.Choice{Min: b.whole(s.get("min"), least), Max: b.whole(s.get("max"), least)}
 	switch {
-	case b.faults != before || !s.has("max"):
+	case b.mistakes != before || !s.has("max"):
 	case c.Min > c.Max:
 		b.failValue(s.get("min"), "the range is empty: min is %d and max is %d", c.Min, c.Max)
 	case c.Max == 0:

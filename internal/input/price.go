@@ -172,7 +172,7 @@ func (b *binder) noteCurrency(v *value, e petri.Expr) {
 }
 
 // oneCurrency returns the currency of the file's prices, or "" if none names one.
-// A price in another is a fault, unless it may have been converted.
+// A price in another is a mistake, unless it may have been converted.
 func (b *binder) oneCurrency() string {
 	if len(b.money.prices) == 0 {
 		return ""

@@ -88,7 +88,7 @@ func TestEveryPriceIsConverted(t *testing.T) {
 	}
 }
 
-func TestFaultsOfPeriods(t *testing.T) {
+func TestMistakesOfPeriods(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"1/h"`, `"1/h + 5"`, `"5" has no period`},
 		{`"1/h"`, `"1/h * 730"`, "remove the factor 730"},

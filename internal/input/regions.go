@@ -12,7 +12,7 @@ func (r *planReader) regions(s section) {
 	if s.self == nil {
 		return
 	}
-	// A count that is missing or faulty must not make every spread a fault as well.
+	// A count that is missing or unsound must not make every spread a mistake as well.
 	count := max(r.whole(r.require(s, "count", "the number of regions"), leastRegions), leastRegions)
 	regions := optimize.Regions{
 		Count:    count,

@@ -103,7 +103,7 @@ func (b *binder) section(v *value, keys []string) section {
 // the right key, so that the key is not also reported as missing.
 func (b *binder) stray(s *section, item *value) {
 	s.damaged = true
-	if b.faults++; b.full() {
+	if b.mistakes++; b.full() {
 		return
 	}
 	key := strings.ToLower(item.Key)
@@ -163,7 +163,7 @@ func (b *binder) require(s section, key, advice string) *value {
 
 // lacks reports that something is missing from s, unless it may be among what could not be read.
 func (b *binder) lacks(s section, format string, args ...any) {
-	if b.faults++; !s.damaged {
+	if b.mistakes++; !s.damaged {
 		b.fail(s.self, format, args...)
 	}
 }
@@ -185,7 +185,7 @@ func (b *binder) warnIdle(s section, reason string, keys ...string) {
 }
 
 // idle reports a key that can have no effect: with a warning if it only repeats
-// its default, and otherwise as a fault, since the writer expects an effect.
+// its default, and otherwise as a mistake, since the writer expects an effect.
 func (b *binder) idle(v *value, neutral, reason string) {
 	switch {
 	case v == nil:

@@ -42,13 +42,13 @@ func (b *binder) failures(s section) optimize.Failures {
 	if mttf == nil && mttr == nil {
 		return optimize.Failures{}
 	}
-	before := b.faults
+	before := b.mistakes
 	f := optimize.Failures{
 		MTTF: b.positive(b.require(s, "mttf", "the mean time to failure beside mttr"), petri.Time),
 		MTTR: b.amount(b.require(s, "mttr", "the mean time to repair beside mttf"), petri.Time),
 	}
 	switch {
-	case b.faults != before || f.MTTR == 0:
+	case b.mistakes != before || f.MTTR == 0:
 		return optimize.Failures{}
 	case f.MTTR > f.MTTF:
 		b.warn(warning.SwappedTimes, mttr, "mttr is longer than mttf, so this is down most of the time: are the two swapped?")
@@ -112,7 +112,7 @@ func (b *binder) formula(v *value) costmodels.Curve {
 		return nil
 	}
 	if !b.useParams(v, b.constants) {
-		b.faults++
+		b.mistakes++
 		return nil
 	}
 	if b.params.byName["p"] != nil {

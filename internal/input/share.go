@@ -91,7 +91,7 @@ func (b *binder) positiveShare(v *value) float64 {
 }
 
 // CheckShare returns an error if text, as the value of a flag, is a share that
-// arithmetic would misread, such as 50/50. Other faults are left to its parser.
+// arithmetic would misread, such as 50/50. Other mistakes are left to its parser.
 func CheckShare(kind ShareKind, text string) error {
 	return checkShare(kind, strings.TrimSpace(text), petri.Scope{})
 }

@@ -1,7 +1,7 @@
 // Package input turns the bytes of a file into typed, checked values.
 //
 // Open parses a file once. Source.Model binds it, with any params that the
-// command line sets, to a net and a planning problem. Every fault comes at once,
+// command line sets, to a net and a planning problem. Every mistake comes at once,
 // with its file, line and key. docs/file-format.md describes the format.
 package input
 
@@ -110,7 +110,7 @@ func (f *files) parse(file File) (_ *Source, err error) {
 	return s, nil
 }
 
-// syntaxErrors adds to the faults of syntax those in what could be read.
+// syntaxErrors adds to the mistakes of syntax those in what could be read.
 func (s *Source) syntaxErrors(problems []document.Problem) error {
 	b := newBinder(s)
 	for _, p := range problems {

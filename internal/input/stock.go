@@ -27,10 +27,10 @@ type stock struct {
 }
 
 func (r *planReader) readStock(top section) {
-	c, before := &r.stock, r.faults
+	c, before := &r.stock, r.mistakes
 	c.values, c.index = r.namedTables(top.get("servers"), serverKeys, maxEntries), map[string]int{}
 	c.catalogue = r.openCatalogue(top.get("catalogue"))
-	c.lost = r.faults != before || top.first("servers", "catalogue") == nil && top.damaged
+	c.lost = r.mistakes != before || top.first("servers", "catalogue") == nil && top.damaged
 	c.used, c.chosen = make([]bool, len(c.values)), map[string][]optimize.Server{}
 	for i, item := range c.values {
 		r.part("servers", item.Key, func() {
@@ -69,7 +69,7 @@ func (r *planReader) tierServers(s section) []optimize.Server {
 	}
 	names := r.oneOrMore(s.get("servers"))
 	if c.lost {
-		r.faults++
+		r.mistakes++
 		return nil
 	}
 	var key strings.Builder
@@ -79,9 +79,9 @@ func (r *planReader) tierServers(s section) []optimize.Server {
 	if servers, ok := c.chosen[key.String()]; ok {
 		return servers
 	}
-	before := r.faults
+	before := r.mistakes
 	servers := r.chooseServers(names)
-	if r.faults == before {
+	if r.mistakes == before {
 		c.chosen[key.String()] = servers
 	}
 	return servers
@@ -116,7 +116,7 @@ func (r *planReader) serversNamed(v *value) []*optimize.Server {
 	for _, i := range own {
 		found, c.used[i] = append(found, &c.servers[i]), true
 		if !r.isSoundPart("servers", c.servers[i].Name) {
-			r.faults++
+			r.mistakes++
 		}
 	}
 	for _, i := range rows {
@@ -130,8 +130,8 @@ func (r *planReader) serversNamed(v *value) []*optimize.Server {
 		found = append(found, s)
 	}
 	switch {
-	case len(rows) > 0 && c.catalogue.faultyRows > 0:
-		r.faults++
+	case len(rows) > 0 && c.catalogue.unsoundRows > 0:
+		r.mistakes++
 	case len(found) > 0:
 	case len(rows) > 0:
 		r.fail(v, "%s stands for no server: the catalogue leaves out every row of that name%s", quote(name), r.params.explain(cmp.Or(c.catalogue.section.get("where"), v)))
@@ -190,7 +190,7 @@ func (r *planReader) warnUnusedServers() {
 			r.warn(warning.NoEffect, v, "this has no effect: no tier names this server")
 		}
 	}
-	if c := r.stock.catalogue; c != nil && len(c.taken) == 0 && r.faults == 0 {
+	if c := r.stock.catalogue; c != nil && len(c.taken) == 0 && r.mistakes == 0 {
 		r.warn(warning.NoEffect, c.section.self, "this has no effect: no tier names a server of %s", c.file)
 	}
 }

@@ -65,11 +65,11 @@ func (b *binder) namedAmount(v *value) float64 {
 	if amountNouns[dimension] == "" || e.Expect(dimension) != nil {
 		dimension = petri.Bytes // for the advice
 	}
-	before := b.faults
+	before := b.mistakes
 	x := b.amount(v, dimension)
 	first, known := b.amounts[v.Key]
 	switch {
-	case b.faults != before, x == 0 && dimension == petri.Plain:
+	case b.mistakes != before, x == 0 && dimension == petri.Plain:
 	case !known:
 		b.amounts[v.Key] = namedAmount{v, dimension}
 	case first.dimension != dimension:

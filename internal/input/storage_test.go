@@ -51,7 +51,7 @@ func TestStorageIsRead(t *testing.T) {
 	}
 }
 
-func TestFaultsOfStorage(t *testing.T) {
+func TestMistakesOfStorage(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"2TB"`, `2000`, "tiers.log.uses.disk: this is an amount of data, and servers.lean.has.disk on line 5 is a plain count"},
 		{`"2TB"`, `"2Tb"`, `"TB" for bytes`},

@@ -37,7 +37,7 @@ func keys(names []string) []string {
 	return written
 }
 
-// unknown words the fault of a name that is not among the known ones.
+// unknown words the mistake of a name that is not among the known ones.
 func unknown(what, name string, known []string) string {
 	message := "unknown " + what + " " + quote(name)
 	if hint := suggest.Hint(name, known); hint != "" {

@@ -12,7 +12,7 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
-// errReported stands for a fault that the binder has recorded.
+// errReported stands for a mistake that the binder has recorded.
 var errReported = errors.New("reported")
 
 // system reads one quorum system.
@@ -86,9 +86,9 @@ func (r *nodeReader) chosen(v *value, text string) (int, error) {
 	if flag, ok := r.flags[v]; ok {
 		r.flags[&count] = flag
 	}
-	before := r.faults
+	before := r.mistakes
 	k := r.whole(&count, 1)
-	if r.faults != before {
+	if r.mistakes != before {
 		return 0, errReported
 	}
 	return k, nil

@@ -69,10 +69,10 @@ func (r *planReader) readsFrom(t *optimize.Tier, s section) {
 
 // schemes reads the tier's schemes, and the keys that belong to each.
 func (r *planReader) schemes(t *optimize.Tier, s section) {
-	before := r.faults
+	before := r.mistakes
 	t.Schemes = keywords(r.binder, s.get("scheme"), optimize.SchemePool, optimize.SchemeMajority,
 		optimize.SchemeQuorum, optimize.SchemeROWA, optimize.SchemeVoting, optimize.SchemeNet)
-	if r.faults != before {
+	if r.mistakes != before {
 		return
 	}
 	for _, k := range schemeKeys {
@@ -131,7 +131,7 @@ func (r *planReader) voting(t *optimize.Tier, s section) {
 
 // serviceTimes reads what a request asks of the tier's servers.
 func (r *planReader) serviceTimes(t *optimize.Tier, s section) {
-	before, reads := r.faults, r.problem.Reads
+	before, reads := r.mistakes, r.problem.Reads
 	if own, _, ok := r.share(s.get("reads")); ok {
 		reads, t.Reads = own, &own
 	}
@@ -144,7 +144,7 @@ func (r *planReader) serviceTimes(t *optimize.Tier, s section) {
 	}
 	t.ReadTime, t.WriteTime = r.amount(s.get("read_time"), petri.Time), r.amount(s.get("write_time"), petri.Time)
 	switch {
-	case r.faults != before:
+	case r.mistakes != before:
 	case s.has("read_time") && !s.has("write_time") && reads < 1:
 		r.lacks(s, "write_time is missing: give it beside read_time, or one time for both")
 	case s.has("write_time") && !s.has("read_time") && reads > 0:

@@ -36,7 +36,7 @@ func (r *planReader) tierNet(t *optimize.Tier, v *value) {
 	if v == nil {
 		return
 	}
-	before := r.faults
+	before := r.mistakes
 	n := &tierNet{plan: r.constants.Scope}
 	file, unit := v, (*value)(nil)
 	if v.Kind == document.Table {
@@ -45,7 +45,7 @@ func (r *planReader) tierNet(t *optimize.Tier, v *value) {
 		r.netOptions(n, s)
 	}
 	path := strings.TrimSpace(r.text(file))
-	if r.faults != before || r.full() {
+	if r.mistakes != before || r.full() {
 		return
 	}
 	if strings.ContainsFunc(path, unicode.IsControl) {
@@ -62,7 +62,7 @@ func (r *planReader) tierNet(t *optimize.Tier, v *value) {
 		r.idle(unit, "", "a TOML net has its own time_unit")
 		n.unit = n.file.TimeUnit(Options{})
 	}
-	if t.Net = n.build; r.faults == before && len(t.Servers) > 0 {
+	if t.Net = n.build; r.mistakes == before && len(t.Servers) > 0 {
 		r.checkTierNet(t, n, v)
 	}
 }
@@ -72,7 +72,7 @@ func (r *planReader) netOptions(n *tierNet, s section) {
 	n.params = r.entries(s.get("params"), maxEntries)
 	for _, v := range n.params {
 		if v.Kind != document.Number && r.is(v, document.String, "a number, or an expression in quotes") && !r.useParams(v, r.constants) {
-			r.faults++
+			r.mistakes++
 		}
 		r.warnOfHiddenUnit(v, r.constants, true)
 	}
@@ -89,7 +89,7 @@ func (b *binder) failNet(v *value, err error) {
 	b.record(p)
 }
 
-// checkTierNet builds the net once, so that its faults show with the plan's, and
+// checkTierNet builds the net once, so that its mistakes show with the plan's, and
 // checks that it takes from the tier what the tier has to give.
 func (r *planReader) checkTierNet(t *optimize.Tier, n *tierNet, v *value) {
 	const someCount = 3 // if the tier leaves its count open

@@ -67,7 +67,7 @@ func TestTierNetConvertsTimes(t *testing.T) {
 	}
 }
 
-func TestTierNetFaults(t *testing.T) {
+func TestTierNetMistakes(t *testing.T) {
 	for want, c := range map[string]struct{ plan, net string }{
 		"cannot read nets/other.toml":       {edit(t, netPlan, "crew", "other"), sampleNet},
 		"nets/crew.toml:8: places.down:":    {netPlan, edit(t, sampleNet, "down = 0", "down = -1")},
@@ -78,7 +78,7 @@ func TestTierNetFaults(t *testing.T) {
 	} {
 		_, err := load(c.plan, Options{}, "nets/crew.toml", c.net)
 		if err == nil || !strings.HasPrefix(err.Error(), "plan.toml:8: tiers.broker.net") || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want a fault on line 8 with %q", err, want)
+			t.Errorf("got %v, want a mistake on line 8 with %q", err, want)
 		}
 	}
 }

@@ -154,7 +154,7 @@ func checkRefused(t *testing.T, c meaning, moreParams string) {
 	for _, route := range routes {
 		_, err := typeInto(route, map[string]string{c.slot: c.text}, moreParams)
 		if err == nil || strings.Contains(err.Error(), "\n") {
-			t.Errorf("%s = %q %s: got %v, want one fault", c.slot, c.text, route, err)
+			t.Errorf("%s = %q %s: got %v, want one mistake", c.slot, c.text, route, err)
 			continue
 		}
 		mended := follow(t, c.text, err.Error())
@@ -221,7 +221,7 @@ func TestOneCurrency(t *testing.T) {
 		for _, pair := range [][2]string{{"$70", "260 EUR"}, {"70 usd", "€260"}, {"70 GBP", "260 euros"}, {"£70", "2 * 130 CHF"}, {"$70", "€260 * 90%"}, {"$70 + 5 EUR", "1"}, {"$70 EUR", "1"}} {
 			_, err := typeInto(route, map[string]string{"price": pair[0], "other_price": pair[1]}, "")
 			if err == nil || !strings.Contains(err.Error(), "is in ") && !strings.Contains(err.Error(), "one currency") {
-				t.Errorf("%q %s: got %v, want a fault about currencies", pair, route, err)
+				t.Errorf("%q %s: got %v, want a mistake about currencies", pair, route, err)
 			}
 		}
 		for _, c := range []struct {

@@ -19,7 +19,7 @@ import (
 const floatDigits = 15
 
 // expression reads a number, or a string with an expression, of the wanted
-// dimension. It returns the zero Expr if v is not given or is faulty.
+// dimension. It returns the zero Expr if v is not given or is unsound.
 func (b *binder) expression(v *value, s *scope, want petri.Dimension) petri.Expr {
 	e := b.parse(v, s)
 	if e.IsZero() || want == petri.Rate && !b.checkRate(v, s) {
@@ -81,7 +81,7 @@ func shortNumber(text string) (petri.Expr, bool) {
 // parseText reads v's text with parse, once the params that it uses are known to be sound.
 func (b *binder) parseText(v *value, s *scope, parse func(string) (petri.Expr, error)) petri.Expr {
 	if !b.useParams(v, s) {
-		b.faults++
+		b.mistakes++
 		return petri.Expr{}
 	}
 	e, err := parse(v.Text)
@@ -110,7 +110,7 @@ var dashes = strings.NewReplacer("–", "-", "—", "-", "‑", "-", "‐", "-")
 // plainCharacters replaces what a word processor or an Asian keyboard makes of ASCII.
 func plainCharacters(text string) string { return dashes.Replace(width.Fold.String(text)) }
 
-// failValue is fail for a fault that may come from the params that v uses, which it shows.
+// failValue is fail for a mistake that may come from the params that v uses, which it shows.
 func (b *binder) failValue(v *value, format string, args ...any) {
 	b.fail(v, "%s%s", fmt.Sprintf(format, args...), b.params.explain(v))
 }

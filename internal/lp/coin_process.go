@@ -74,7 +74,7 @@ func (job coinJob) run(ctx context.Context) coinAnswer {
 	return a
 }
 
-// wait reports whether the child ended by itself and without a fault.
+// wait reports whether the child ended by itself and without an error.
 func wait(ctx context.Context, pid int) bool {
 	child, err := os.FindProcess(pid)
 	if err != nil {

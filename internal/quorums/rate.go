@@ -35,13 +35,13 @@ type Rated struct {
 // Rate rates each of p's systems. An error is a petri.FieldError at the system, unless ctx has ended.
 func Rate(ctx context.Context, p *Problem, o Options) ([]Rated, error) {
 	var all []Rated
-	var faults []error
+	var mistakes []error
 	for _, s := range p.Systems {
 		r, err := p.rateFailures(s)
 		all = append(all, r)
-		faults = append(faults, p.blame(s, err))
+		mistakes = append(mistakes, p.blame(s, err))
 	}
-	if err := errors.Join(faults...); err != nil {
+	if err := errors.Join(mistakes...); err != nil {
 		return nil, err
 	}
 	for i := range all {

@@ -19,7 +19,7 @@ const (
 	maxParallelArcs = 100
 )
 
-// A builder gathers a model and its faults, whatever the dialect.
+// A builder gathers a model and its mistakes, whatever the dialect.
 type builder struct {
 	Model
 	options   Options
@@ -56,19 +56,19 @@ func newBuilder(o Options) *builder {
 	return b
 }
 
-// errReported stands for a fault that has already been recorded.
+// errReported stands for a mistake that has already been recorded.
 var errReported = errors.New("already reported")
 
-// fail records a fault of element e, which may be nil.
+// fail records a mistake of element e, which may be nil.
 func (b *builder) fail(e *element, format string, args ...any) {
 	if len(b.errs) == maxErrors {
 		return
 	}
-	fault := &Error{Message: fmt.Sprintf(format, args...)}
+	mistake := &Error{Message: fmt.Sprintf(format, args...)}
 	if e != nil {
-		fault.Line = e.line
+		mistake.Line = e.line
 	}
-	b.errs = append(b.errs, fault)
+	b.errs = append(b.errs, mistake)
 }
 
 func (b *builder) warn(code warning.Code, format string, args ...any) {
@@ -184,7 +184,7 @@ func (b *builder) finish() (*Model, error) {
 	return nil, errors.Join(errs...)
 }
 
-// validate gives the faults that petri finds their lines.
+// validate gives the mistakes that petri finds their lines.
 func (b *builder) validate() {
 	joined, ok := b.Net.Validate(b.Measures...).(interface{ Unwrap() []error })
 	if !ok {

@@ -34,7 +34,7 @@ const (
 	unread constantState = iota
 	reading
 	read
-	faulty
+	unsound
 )
 
 func (b *builder) declare(name string, c *constant) {
@@ -72,7 +72,7 @@ func (b *builder) constant(name string) (operand, error) {
 		c.state = b.evaluate(name, c)
 		b.resolving--
 	}
-	if c.state == faulty {
+	if c.state == unsound {
 		return operand{}, errReported
 	}
 	return c.value, nil
@@ -86,15 +86,15 @@ func (b *builder) evaluate(name string, c *constant) constantState {
 		c.value.size = 1
 		if c.value.real, err = (petri.Scope{}).Parse(text); err != nil {
 			b.fail(nil, "--set %s: %v", name, err)
-			return faulty
+			return unsound
 		}
 	case c.text == "":
 		b.fail(c.at, "%s has no value: give one with --set %[1]s=VALUE", clip.Text(name))
-		return faulty
+		return unsound
 	default:
 		if c.value, err = b.parse(c.dialect, c.text); err != nil {
 			b.failToParse(c.at, clip.Text(name), c.text, err)
-			return faulty
+			return unsound
 		}
 		if c.template {
 			b.warn(warning.LastBinding, "%s is %s, the value last given to it in GreatSPN; --set %[1]s=VALUE gives another", clip.Text(name), clip.Text(c.text))
@@ -106,7 +106,7 @@ func (b *builder) evaluate(name string, c *constant) constantState {
 	if c.integer {
 		if c.value.whole = value; !isConstant || v != math.Trunc(v) {
 			b.fail(c.at, "%s is declared an integer, but is %s", clip.Text(name), clip.Text(value.Format(b.Net)))
-			return faulty
+			return unsound
 		}
 	}
 	if isConstant {
@@ -126,10 +126,10 @@ func (b *builder) checkSettings() {
 		case b.constants[name] == nil:
 			b.fail(nil, "--set %s: this net has no such constant or template; it has %s", name, prose.And(declared, mostNames))
 		default:
-			_, _ = b.constant(name) // records its own faults
+			_, _ = b.constant(name) // records its own mistakes
 		}
 	}
-	errs, warnings, codes := b.errs, b.Warnings, b.WarningCodes // a fault in what is not used does no harm
+	errs, warnings, codes := b.errs, b.Warnings, b.WarningCodes // a mistake in what is not used does no harm
 	for _, name := range declared {
 		_, _ = b.constant(name)
 	}

@@ -42,8 +42,8 @@ func (x operand) as(integer bool) petri.Expr {
 
 func integerOperand(e petri.Expr, size int) operand { return operand{e, e, size} }
 
-// expr reads the text of an attribute or label, and records any fault in it.
-// Empty or faulty text gives the zero operand.
+// expr reads the text of an attribute or label, and records any mistake in it.
+// Empty or unsound text gives the zero operand.
 func (b *builder) expr(d dialect, e *element, what, text string) operand {
 	if strings.TrimSpace(text) == "" {
 		return operand{}

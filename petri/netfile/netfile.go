@@ -42,10 +42,10 @@ type Options struct {
 	Offer map[string]string
 }
 
-// An Error is a fault in a file. Read returns all that it finds, up to twenty,
+// An Error is a mistake in a file. Read returns all that it finds, up to twenty,
 // joined by errors.Join.
 type Error struct {
-	Line    int // from 1; 0 if the fault has no one place
+	Line    int // from 1; 0 if the mistake has no one place
 	Message string
 }
 

@@ -123,7 +123,7 @@ func (p *pipe) readMarking(e *element, place int) {
 }
 
 func (p *pipe) readTransition(e *element, t *petri.Transition, defaultPriority int) {
-	name, faults := clip.Text(t.Name), len(p.errs)
+	name, mistakes := clip.Text(t.Name), len(p.errs)
 	rate, named := p.parameter(e, "rateDefinition")
 	if !named {
 		rate = p.expr(p, e.child("rate"), "the rate of "+name, e.child("rate").label()).real
@@ -133,7 +133,7 @@ func (p *pipe) readTransition(e *element, t *petri.Transition, defaultPriority i
 		t.Weight, t.Priority = unlessOne(rate), p.whole(label, what, p.number(label, what), 0, defaultPriority)
 		return
 	}
-	if t.Rate, t.Priority, t.Servers = rate, 0, 1; rate.IsZero() && faults == 0 && len(p.errs) == 0 {
+	if t.Rate, t.Priority, t.Servers = rate, 0, 1; rate.IsZero() && mistakes == 0 && len(p.errs) == 0 {
 		p.fail(e, "transition %s is timed, but has no rate", name)
 	}
 	if p.flag(e.child("infiniteServer")) {

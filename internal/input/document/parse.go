@@ -14,17 +14,17 @@ import (
 // maxProblems is where Parse gives up: such a file is not TOML at all.
 const maxProblems = 20
 
-// A Problem is a fault in a file.
+// A Problem is a mistake in a file.
 type Problem struct {
-	Line    int      // from 1; 0 if the fault has no line
+	Line    int      // from 1; 0 if the mistake has no line
 	Path    []string // of the key, as far as it is known
 	Message string
 	Limit   bool // the file is past a limit, and may be sound
 }
 
-// Parse reads text from Decode. After a fault in a value it goes on, and leaves a
+// Parse reads text from Decode. After a mistake in a value it goes on, and leaves a
 // Broken value in the tree. The tree is nil if a key or a header could not be
-// read, since what it lacks would then be mistaken for further faults.
+// read, since what it lacks would then be taken for further mistakes.
 func Parse(text string) (*Value, []Problem) {
 	data := []byte(text)
 	if limit := split(data, func(statement) {}); limit != nil {
@@ -109,7 +109,7 @@ func (p *parser) addKey(table, item *Value) {
 	}
 }
 
-// loseTable lets the keys under a faulty header go nowhere.
+// loseTable lets the keys under an unsound header go nowhere.
 func (p *parser) loseTable() { p.table, p.incomplete = &Value{Kind: Table}, true }
 
 func (p *parser) header(keys []string) {

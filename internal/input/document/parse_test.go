@@ -47,7 +47,7 @@ func TestParseKeepsOrderAndLines(t *testing.T) {
 func TestParseRefusesWhatTOMLForbids(t *testing.T) {
 	for _, text := range []string{"a = 1\na = 2", "[a]\n[a]", "a = {}\n[a.b]", "a = {}\na.b = 1", "a.b = 1\n[a]", "[a.b]\n[a]\nb.c = 1", "a = 1\n[a]", "a = 1 b = 2"} {
 		if _, problems := Parse(text); len(problems) != 1 {
-			t.Errorf("%q gives %v, want one fault", text, problems)
+			t.Errorf("%q gives %v, want one mistake", text, problems)
 		}
 	}
 }

@@ -20,7 +20,7 @@ type slip struct {
 const (
 	curlyQuotes = "“”„‘’‚«»"
 	curlyAdvice = `these are curly quotes, as a word processor makes them: write straight ones (")`
-	// reach is how far from the fault a slip is examined, in bytes.
+	// reach is how far from the mistake a slip is examined, in bytes.
 	reach = 200
 )
 

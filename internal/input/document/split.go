@@ -31,7 +31,7 @@ type statement struct {
 	line       int
 }
 
-// A splitter cuts a text into statements, so that a fault in one does not hide
+// A splitter cuts a text into statements, so that a mistake in one does not hide
 // the others. On the way it checks the limits, and mends in place what is not
 // TOML but has only one meaning: exotic spaces, the fences of a Markdown block,
 // and True, FALSE or Inf.
@@ -131,7 +131,7 @@ func (s *splitter) closeStatement() {
 	s.open, s.inValue, s.valuesBefore = statement{}, false, s.values
 }
 
-// blankComment removes a comment, so that no character in it can be a fault.
+// blankComment removes a comment, so that no character in it can be a mistake.
 func (s *splitter) blankComment() {
 	for ; s.pos < len(s.text) && s.text[s.pos] != '\n'; s.pos++ {
 		s.text[s.pos] = ' '

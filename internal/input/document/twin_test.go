@@ -148,7 +148,7 @@ func TestBothRefuseAKeyThatIsGivenTwice(t *testing.T) {
 		text := s.document() + key + " = " + s.value(0) + "\n" + key + " = " + s.value(0) + "\n"
 		_, err := toml.Decode(text, &map[string]any{})
 		if _, problems := Parse(text); err == nil || len(problems) != 1 {
-			t.Fatalf("from\n%s\ngot %v and %v, want a fault from each", text, problems, err)
+			t.Fatalf("from\n%s\ngot %v and %v, want a mistake from each", text, problems, err)
 		}
 	}
 }

@@ -14,7 +14,7 @@ type Kind uint8
 
 // The kinds.
 const (
-	// Broken stands in for a value whose fault has been reported already.
+	// Broken stands in for a value whose mistake has been reported already.
 	Broken Kind = iota
 	String
 	Number

@@ -218,18 +218,18 @@ func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '
 func (r *rowReader) record() (cells []string, line int, err error) {
 	start := r.csv.InputOffset()
 	cells, err = r.csv.Read()
-	fault, isFault := errors.AsType[*csv.ParseError](err)
+	parseError, isParseError := errors.AsType[*csv.ParseError](err)
 	switch {
 	case err == nil:
 		line, _ = r.csv.FieldPos(0)
 		return cells, line, nil
-	case !isFault:
+	case !isParseError:
 		return nil, 0, err
-	case fault.Err == csv.ErrBareQuote && fault.Line == fault.StartLine:
+	case parseError.Err == csv.ErrBareQuote && parseError.Line == parseError.StartLine:
 		lenient := newCSV(r.text[start:r.csv.InputOffset()], r.csv.Comma)
 		lenient.LazyQuotes = true
 		cells, err = lenient.Read()
-		return cells, fault.Line, err
+		return cells, parseError.Line, err
 	}
-	return nil, 0, fmt.Errorf(`row %d, column %d: a cell that starts with a quote must end with one, and any within it be doubled`, fault.StartLine-r.wrapped, len(cells)+1)
+	return nil, 0, fmt.Errorf(`row %d, column %d: a cell that starts with a quote must end with one, and any within it be doubled`, parseError.StartLine-r.wrapped, len(cells)+1)
 }
