@@ -43,7 +43,9 @@ func manFooter() manpage.Footer {
 	if !ok {
 		return footer
 	}
-	footer.Source += " " + info.Main.Version
+	if !pseudoVersion.MatchString(info.Main.Version) { // which would run into the date
+		footer.Source += " " + info.Main.Version
+	}
 	for _, setting := range info.Settings {
 		if setting.Key == "vcs.time" {
 			footer.Date = setting.Value[:min(len(time.DateOnly), len(setting.Value))]

@@ -8,6 +8,7 @@ package manpage
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -48,6 +49,9 @@ func listed(parent *cobra.Command) []*cobra.Command {
 // name is the word by which man finds a command's page.
 func name(cmd *cobra.Command) string { return strings.ReplaceAll(cmd.CommandPath(), " ", "-") }
 
+// helpIndent sets examples off in the help. A page has a margin of its own.
+var helpIndent = regexp.MustCompile(`(?m)^  `)
+
 func text(cmd *cobra.Command, footer Footer) string {
 	cmd.InitDefaultHelpFlag()
 	cmd.InitDefaultVersionFlag()
@@ -67,7 +71,7 @@ func text(cmd *cobra.Command, footer Footer) string {
 	r.options(cmd)
 	if cmd.Example != "" {
 		r.section("EXAMPLES")
-		r.verbatim(cmd.Example)
+		r.verbatim(helpIndent.ReplaceAllString(cmd.Example, ""))
 	}
 	if cmd.HasParent() {
 		r.section("SEE ALSO")

@@ -17,7 +17,7 @@ const awkward = ".SH no request\n'nor this, \\fBnot bold, \"quoted\" `ticked` ~/
 
 func samplePages() []Page {
 	run := func(*cobra.Command, []string) {}
-	root := &cobra.Command{Use: "tool", Short: "Do things", Version: "1"}
+	root := &cobra.Command{Use: "tool", Short: "Do things", Long: "First.\n\n#### Linux:\n\n\ttool  brew", Version: "1"}
 	brew := &cobra.Command{Use: "brew POT", Short: "Make tea", Long: awkward, Run: run, Example: "  tool brew a    one\n  tool brew b    two"}
 	brew.Flags().IntP("cups", "c", 4, "make `n` cups")
 	brew.Flags().Bool("milk", false, "add milk")
@@ -57,7 +57,7 @@ func TestGroffShowsTheHelp(t *testing.T) {
 	pages := samplePages()
 	root, brew := render(t, pages[0]), render(t, pages[1])
 	for shown, phrases := range map[string][]string{
-		root: {"tool - Do things", "tool COMMAND [flags]", "tool-brew(1) Make tea", "-v, --version", "Tool v1 2026-01-02"},
+		root: {"tool - Do things", "tool COMMAND [flags]", "First. Linux: tool brew", "tool-brew(1) Make tea", "-v, --version", "Tool v1 2026-01-02"},
 		brew: {"tool brew POT [flags]", strings.ReplaceAll(awkward, "\n", " "), "-c, --cups n make n cups (default 4)", "--milk add milk EXAMPLES", "SEE ALSO tool(1)"},
 	} {
 		words := strings.Join(strings.Fields(shown), " ")

@@ -32,6 +32,11 @@ func (r *roff) item(term, meaning string) {
 // indented line is a listing, and keeps its lines.
 func (r *roff) paragraphs(text string) {
 	for i, paragraph := range strings.Split(strings.TrimSpace(text), "\n\n") {
+		heading, isHeading := strings.CutPrefix(paragraph, "#### ") // as cobra's help on completion has them
+		if isHeading {
+			r.request(`SS "` + escape(heading) + `"`)
+			continue
+		}
 		if i > 0 {
 			r.request("PP")
 		}
