@@ -227,7 +227,7 @@ func TestResultsDoNotDependOnCores(t *testing.T) {
 	}
 }
 
-// With over two million arcs the states are renumbered after the search.
+// The states of a wide level are renumbered during the search.
 func TestRenumberedChain(t *testing.T) {
 	u := slices.Repeat([]unit{{4, 1, 3}}, 8)
 	u[7] = unit{2, 1e-20, 2}

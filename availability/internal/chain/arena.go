@@ -3,7 +3,7 @@ package chain
 import "github.com/quorate/quorate/availability/internal/work"
 
 // An arena cuts many small slices from few large ones, which grow as it is used.
-type arena[T int32 | uint32 | float64] struct {
+type arena[T any] struct {
 	free []T
 	size int
 }
@@ -20,4 +20,10 @@ func (a *arena[T]) take(n int) []T {
 	taken := a.free[:n:n]
 	a.free = a.free[n:]
 	return taken
+}
+
+func (a *arena[T]) clone(v []T) []T {
+	room := a.take(len(v))
+	copy(room, v)
+	return room
 }

@@ -6,8 +6,10 @@
 package chain
 
 import (
+	"iter"
 	"math"
 	"runtime"
+	"sync"
 
 	"github.com/quorate/quorate/availability/internal/work"
 )
@@ -17,9 +19,38 @@ const MaxArcs = math.MaxInt32
 
 // A Chain is a continuous-time Markov chain, stored by the arcs that enter each
 // state, which is the order in which its balance equations read them.
+//
+// A large chain may start with bands in place of rows. Those are enough for the
+// sweeps and their checks. Every other exported function calls unfold before it reads in.
 type Chain struct {
-	in   rows      // row j holds the source and rate of each arc into j
-	exit []float64 // the total rate out of each state
+	in       rows      // row j holds the source and rate of each arc into j
+	exit     []float64 // the total rate out of each state
+	bands    *bands    // the same arcs as in, or nil
+	unfolded sync.Once
+}
+
+// unfold gives c its rows, if it has only bands.
+func (c *Chain) unfold() {
+	if c.bands != nil {
+		c.unfolded.Do(func() { c.in = c.bands.rows() })
+	}
+}
+
+// arcsInto yields the source and rate of each arc into state j. It needs no rows.
+func (c *Chain) arcsInto(j int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) { c.yieldArcs(j, yield) }
+}
+
+func (c *Chain) yieldArcs(j int, yield func(int, float64) bool) {
+	if c.bands != nil {
+		c.bands.arcsInto(j, yield)
+		return
+	}
+	for k := c.in.start[j]; k < c.in.start[j+1]; k++ {
+		if !yield(c.in.column(k), c.in.rate(k)) {
+			return
+		}
+	}
 }
 
 // A Mass is the probability of one state. A slice of them is a distribution.
@@ -34,18 +65,11 @@ const statesPerTask = 1 << 14
 // New returns the chain on n states whose arcs are in blocks, in the order of
 // their states. A state that no block covers is absorbing.
 func New(n int, blocks []*Block) *Chain {
-	return NewRenumbered(n, blocks, nil, func() error { return nil })
+	return newFromBlocks(n, blocks, func() error { return nil })
 }
 
-// NewRenumbered is New for a chain whose state rank[i] is the state i of the blocks.
-// It stops early, with a chain that is of no use, once cancelled returns an error.
-func NewRenumbered(n int, blocks []*Block, rank []uint32, cancelled func() error) *Chain {
-	if rank == nil {
-		rank = make([]uint32, n)
-		for i := range rank {
-			rank[i] = uint32(i)
-		}
-	}
+// newFromBlocks is New. It stops early, with a chain that is of no use, once cancelled returns an error.
+func newFromBlocks(n int, blocks []*Block, cancelled func() error) *Chain {
 	c := &Chain{exit: work.Array[float64](n)}
 	arcs := 0
 	for _, b := range blocks {
@@ -65,31 +89,38 @@ func NewRenumbered(n int, blocks []*Block, rank []uint32, cancelled func() error
 			if cancelled() != nil {
 				return
 			}
-			b.count(start[2:], rank, lo, hi)
+			b.count(start[2:], lo, hi)
 		}
 	})
-	for j := 2; j < len(start); j++ {
-		start[j] += start[j-1]
-	}
+	accumulate(start)
 	work.Ranges(n, size, func(_, lo, hi int) {
 		for i, b := range blocks {
 			if cancelled() != nil {
 				return
 			}
 			if b.first >= lo && b.first < hi {
-				b.sum(c.exit, rank)
+				b.sum(c.exit)
 			}
 			if indices != nil && b.shift != 0 {
-				b.scatterPacked(&c.in, indices[i], start[1:], rank, lo, hi)
+				b.scatterPacked(&c.in, indices[i], start[1:], lo, hi)
 			} else if indices != nil {
-				b.scatter(&c.in, indices[i], start[1:], rank, lo, hi)
+				b.scatter(&c.in, indices[i], start[1:], lo, hi)
 			} else {
-				b.scatter(&c.in, nil, start[1:], rank, lo, hi)
+				b.scatter(&c.in, nil, start[1:], lo, hi)
 			}
 		}
 	})
 	c.in.start = start[:n+1]
 	return c
+}
+
+// accumulate replaces each count by the sum of those up to it.
+func accumulate(counts []uint32) {
+	sum := uint32(0)
+	for i, count := range counts {
+		sum += count
+		counts[i] = sum
+	}
 }
 
 // shareRates gives r one table for the rates of all blocks, and returns where
@@ -114,30 +145,30 @@ func (r *rows) shareRates(n int, blocks []*Block) [][]uint32 {
 
 func (b *Block) misses(lo, hi int) bool { return b.high < lo || b.low >= hi }
 
-func (b *Block) count(arcs, rank []uint32, lo, hi int) {
+func (b *Block) count(arcs []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
-	rank, shift := rank[lo:hi], b.shift&31
+	arcs, shift := arcs[lo:hi], b.shift&31
 	for _, e := range b.entries {
-		if j := uint(e>>shift) - uint(lo); j < uint(len(rank)) {
-			arcs[rank[j]]++
+		if j := uint(e>>shift) - uint(lo); j < uint(len(arcs)) {
+			arcs[j]++
 		}
 	}
 }
 
-func (b *Block) sum(exit []float64, rank []uint32) {
+func (b *Block) sum(exit []float64) {
 	for i := range b.len() {
 		sum := 0.0
 		for k := b.start[i]; k < b.start[i+1]; k++ {
 			sum += b.rate(k)
 		}
-		exit[rank[b.first+i]] = sum
+		exit[b.first+i] = sum
 	}
 }
 
 // scatter copies the arcs into the states lo to hi-1 to their rows.
-func (b *Block) scatter(in *rows, indices, cursor, rank []uint32, lo, hi int) {
+func (b *Block) scatter(in *rows, indices, cursor []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
@@ -147,9 +178,9 @@ func (b *Block) scatter(in *rows, indices, cursor, rank []uint32, lo, hi int) {
 			if j < lo || j >= hi {
 				continue
 			}
-			at := cursor[rank[j]]
-			cursor[rank[j]]++
-			in.entries[at] = rank[b.first+i] << in.shift
+			at := cursor[j]
+			cursor[j]++
+			in.entries[at] = uint32(b.first+i) << in.shift
 			if in.shift == 0 {
 				in.rates[at] = b.rate(k)
 			} else {
@@ -160,17 +191,17 @@ func (b *Block) scatter(in *rows, indices, cursor, rank []uint32, lo, hi int) {
 }
 
 // scatterPacked is scatter where both b and in have a table of rates.
-func (b *Block) scatterPacked(in *rows, indices, cursor, rank []uint32, lo, hi int) {
+func (b *Block) scatterPacked(in *rows, indices, cursor []uint32, lo, hi int) {
 	if b.misses(lo, hi) {
 		return
 	}
-	rows, entries, shift := rank[lo:hi], in.entries, b.shift&31
+	cursor, entries, shift := cursor[lo:hi], in.entries, b.shift&31
 	mask := uint32(1)<<shift - 1
 	for i := range b.len() {
-		source := rank[b.first+i] << in.shift
+		source := uint32(b.first+i) << in.shift
 		for _, e := range b.entries[b.start[i]:b.start[i+1]] {
-			if j := uint(e>>shift) - uint(lo); j < uint(len(rows)) {
-				at := &cursor[rows[j]]
+			if j := uint(e>>shift) - uint(lo); j < uint(len(cursor)) {
+				at := &cursor[j]
 				entries[*at] = source | indices[e&mask]
 				*at++
 			}
@@ -182,7 +213,12 @@ func (b *Block) scatterPacked(in *rows, indices, cursor, rank []uint32, lo, hi i
 func (c *Chain) Len() int { return len(c.exit) }
 
 // Arcs returns the number of arcs.
-func (c *Chain) Arcs() int { return len(c.in.entries) }
+func (c *Chain) Arcs() int {
+	if c.bands != nil {
+		return c.bands.arcs
+	}
+	return len(c.in.entries)
+}
 
 // restrict returns the chain on the given states, with the arcs among them.
 // position gives the index of a state in that list, or -1.

@@ -181,8 +181,8 @@ func TestKernelsAgreeWithPortableTwins(t *testing.T) {
 		multiply(&c.in, y, got, 2)
 		multiplyPortable(&c.in, z, got, 2)
 		same("multiply", y, z, 1e-14)
-		relax(c, got, changes, 2, n-1)
-		relaxPortable(c, want, wantChanges, 2, n-1)
+		relaxRows(c, got, changes, 2, n-1)
+		relaxRowsPortable(c, want, wantChanges, 2, n-1)
 		same("relax", got, want, 1e-13)
 		widen(got, changes)
 		widenPortable(want, wantChanges)
@@ -199,12 +199,12 @@ func TestLanesSweepAsOneCoreWould(t *testing.T) {
 		s, changes := newSweeper(c), newHistory(c.Len(), 3)
 		got := slices.Repeat([]float64{1}, c.Len())
 		want := slices.Clone(got)
-		if err := s.steps(got, changes, newSolver(t).Monitor); err != nil {
+		if _, err := s.steps(got, changes, newSolver(t).Monitor); err != nil {
 			t.Fatal(err)
 		}
 		for turn := range 2 * s.laneSize * len(changes) {
 			chunk := turn%2*s.laneSize + turn/2%s.laneSize
-			relax(c, want, changes[0], min(c.Len(), chunk<<s.chunkBits), min(c.Len(), (chunk+1)<<s.chunkBits))
+			c.relax(want, changes[0], min(c.Len(), chunk<<s.chunkBits), min(c.Len(), (chunk+1)<<s.chunkBits))
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("seed %d: the lanes differ from one core by %g", seed, worst(got, want, 0))

@@ -1,5 +1,7 @@
 package chain
 
+import "github.com/quorate/quorate/availability/internal/work"
+
 // Classes are the communicating classes of a chain: the strongly connected
 // components of its graph. No arc leads from a class to an earlier one.
 type Classes struct {
@@ -33,6 +35,7 @@ func (c *Chain) Classes() *Classes {
 		state, low int32
 		next       uint32
 	}
+	c.unfold()
 	n := c.Len()
 	cl := &Classes{of: make([]int32, n), start: []int32{0}}
 	// visit is 0 for a new state, its height on the stack while it is there, and then done.
@@ -102,6 +105,12 @@ func (cl *Classes) positions() []int32 {
 // plainlyIrreducible is a quick test that is sufficient for a single class, and
 // also necessary if the states are numbered by a search from the first.
 func (c *Chain) plainlyIrreducible() bool {
+	if c.bands != nil {
+		tests := [...]func() bool{c.bands.allLeadToFirst, c.bands.allFollowEarlier}
+		var passed [len(tests)]bool
+		work.Each(len(tests), func(i int) { passed[i] = tests[i]() })
+		return passed[0] && passed[1]
+	}
 	for j := 1; j < c.Len(); j++ {
 		if k := c.in.start[j]; k == c.in.start[j+1] || c.in.column(k) > j {
 			return false

@@ -14,7 +14,8 @@ type stepper interface {
 	// prepare is called before each round of steps, with the rounds so far.
 	prepare(x []float64, rounds []jump) error
 	// steps improves x once for each vector of changes, where it notes the relative change of each state.
-	steps(x []float64, changes history, monitor *work.Monitor) error
+	// Of the steps whose vector is nil it returns the sum of the largest changes.
+	steps(x []float64, changes history, monitor *work.Monitor) (unrecorded float64, err error)
 }
 
 // An iteration runs a stepper in rounds, and extrapolates after each. It aims
@@ -24,7 +25,9 @@ type iteration struct {
 	chain   *Chain
 	method  string
 	stepper stepper
-	history history // one round long
+	// A round has lead steps that are not recorded, and then one for each vector of history.
+	lead    int
+	history history
 	// It gives up after mostRounds, or after patience rounds if its pace promises no end by then.
 	mostRounds, patience int
 	// blind says that the stepper cannot move mass through a bottleneck.
@@ -35,6 +38,8 @@ type iteration struct {
 var errSlow = errors.New("the iteration is too slow")
 
 const (
+	// fullHistory is the number of sweeps in a round that records them all.
+	fullHistory = 10
 	// safety multiplies an estimated error, which is made from lower bounds.
 	safety = 2
 	// noise is the relative change that rounding alone can cause in a step.
@@ -49,13 +54,18 @@ const (
 // run improves x until its error is within the tolerance, or returns errSlow.
 func (it *iteration) run(x []float64) (Accuracy, error) {
 	for len(it.rounds) < it.mostRounds && !it.hopeless() {
-		if err := it.stepper.prepare(x, it.rounds); err != nil {
+		if err := cmp.Or(it.stepper.prepare(x, it.rounds), it.tick()); err != nil {
 			return Accuracy{}, err
 		}
-		if err := cmp.Or(it.tick(), it.stepper.steps(x, it.history, it.Monitor)); err != nil {
+		if it.lead > 0 && it.stalls() {
+			it.history, it.lead = append(it.history, newHistory(len(x), fullHistory-len(it.history))...), 0
+		}
+		unrecorded, err := it.stepper.steps(x, append(make(history, it.lead), it.history...), it.Monitor)
+		if err != nil {
 			return Accuracy{}, err
 		}
 		j, total := it.history.extrapolate(x)
+		j.travel += unrecorded
 		if it.rounds = append(it.rounds, j); !(total > 0 && total <= math.MaxFloat64) {
 			break
 		}
@@ -129,6 +139,13 @@ func (it *iteration) estimate() float64 {
 		return 1
 	}
 	return safety * gain * max(noise, it.rounds[len(it.rounds)-1].residual)
+}
+
+// stalls reports whether the last rounds have gained so little that a longer history is worth its memory.
+func (it *iteration) stalls() bool {
+	const window, leastGain = 3, 8
+	n := len(it.rounds)
+	return n >= it.patience/2 && leastGain*it.rounds[n-1].residual > it.rounds[n-1-window].residual
 }
 
 // hopeless reports whether the pace of the last rounds would not reach the tolerance in time.

@@ -53,13 +53,71 @@ func multiplyPortable(r *rows, y, x []float64, first int) {
 	}
 }
 
-// relaxPortable balances the states first to end-1, one after the other:
-// x(j) = Σ x(i) rate(i, j) / exit(j). It notes their relative changes.
-func relaxPortable(c *Chain, x []float64, change []float32, first, end int) {
+// relaxRowsPortable is Chain.relax on rows.
+func relaxRowsPortable(c *Chain, x []float64, change []float32, first, end int) {
 	for j := first; j < end; j++ {
 		next := c.in.dot(j, x)/c.exit[j] + leastProbability
 		change[j], x[j] = relativeChange(x[j], next), next
 	}
+}
+
+// relaxBandsPortable is Chain.relax on whole bands, of which none is awkward.
+func relaxBandsPortable(c *Chain, x []float64, change []float32, first, end int) (most float32) {
+	for ; first < end; first += bandSize {
+		inflow := c.bands.inflow(c.bands.into(first/bandSize), x)
+		for lane := range inflow {
+			most = max(most, balance(c, x, change, first+lane, inflow[lane]))
+		}
+	}
+	return most
+}
+
+// relaxInBand is Chain.relax on some states of any one band. It has no twin.
+func relaxInBand(c *Chain, x []float64, change []float32, first, end int) (most float32) {
+	const usual = 32 // diagonals, which then need no memory from the heap
+	b, band := c.bands, first/bandSize
+	far, near := make([]diagonal, 0, usual), make([]diagonal, 0, usual)
+	for _, d := range b.into(band) {
+		if lag := uint(band*bandSize - int(d.source)); lag >= bandSize && b.fits(d) {
+			far = append(far, d)
+		} else {
+			near = append(near, d)
+		}
+	}
+	inflow := b.inflow(far, x)
+	for j := first; j < end; j++ {
+		lane := j % bandSize
+		for _, d := range near {
+			if rate := b.rate(d.rates, lane); rate != 0 {
+				inflow[lane] += x[int(d.source)+lane] * rate
+			}
+		}
+		most = max(most, balance(c, x, change, j, inflow[lane]))
+	}
+	return most
+}
+
+// inflow returns the flow along some diagonals into each state of their band.
+func (b *bands) inflow(diagonals []diagonal, x []float64) bandRates {
+	var s0, s1, s2, s3, s4, s5, s6, s7 float64
+	quads := b.quads
+	for _, d := range diagonals {
+		p, low, high := (*bandRates)(x[d.source:int(d.source)+bandSize]), &quads[d.rates.low], &quads[d.rates.high]
+		s0, s1, s2, s3 = s0+p[0]*low[0], s1+p[1]*low[1], s2+p[2]*low[2], s3+p[3]*low[3]
+		s4, s5, s6, s7 = s4+p[4]*high[0], s5+p[5]*high[1], s6+p[6]*high[2], s7+p[7]*high[3]
+	}
+	return bandRates{s0, s1, s2, s3, s4, s5, s6, s7}
+}
+
+// balance sets x[j] by its inflow, notes the change unless change is nil, and returns its size.
+func balance(c *Chain, x []float64, change []float32, j int, inflow float64) float32 {
+	next := inflow/c.exit[j] + leastProbability
+	moved := relativeChange(x[j], next)
+	x[j] = next
+	if change != nil {
+		change[j] = moved
+	}
+	return float32(math.Abs(float64(moved)))
 }
 
 // longestChange keeps the factor of an extrapolation between 1/39 and 39.

@@ -41,13 +41,24 @@ func multiply(r *rows, y, x []float64, first int) {
 	}
 }
 
-func relax(c *Chain, x []float64, change []float32, first, end int) {
+func relaxRows(c *Chain, x []float64, change []float32, first, end int) {
 	if hasVectors {
 		r := &c.in
 		relaxFMA(x[first:end], x[:c.Len()], r.start[first:end+1], r.entries, r.rates, uint64(r.shift), c.exit[first:end], change[first:end], leastProbability, negligible)
 	} else {
-		relaxPortable(c, x, change, first, end)
+		relaxRowsPortable(c, x, change, first, end)
 	}
+}
+
+func relaxBands(c *Chain, x []float64, change []float32, first, end int) float32 {
+	if !hasVectors {
+		return relaxBandsPortable(c, x, change, first, end)
+	}
+	if change != nil {
+		change = change[first:end]
+	}
+	b := c.bands
+	return relaxBandsAVX2(x[first:end], x[:c.Len()], b.start[first/bandSize:end/bandSize+1], b.diagonals, b.quads, c.exit[first:end], change, leastProbability, negligible)
 }
 
 func grow(x, changes []float64) float64 {
@@ -84,3 +95,6 @@ func multiplyFMA(y, x []float64, start, entries []uint32, rates []float64, shift
 
 //go:noescape
 func relaxFMA(y, x []float64, start, entries []uint32, rates []float64, shift uint64, exit []float64, change []float32, least, floor float64)
+
+//go:noescape
+func relaxBandsAVX2(y, x []float64, start []uint32, diagonals []diagonal, quads []quad, exit []float64, change []float32, least, floor float64) float32

@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // func addRowsAVX2(sum, cells []float64, offsets []int, factors []float64)
@@ -349,4 +350,105 @@ row:
 next:
 	CMPQ R12, y_len+8(FP)
 	JLT  row
+	RET
+
+// DIAGONAL adds the flow along the diagonal at AX to low and high, and steps on. x is in SI, and the quads in R10.
+// It asks for the sources of a later diagonal, and for those that are likely to follow them.
+#define DIAGONAL(low, high) \
+	MOVLQSX     (AX), BX                  \
+	MOVWLZX     4(AX), R11                \
+	MOVWLZX     6(AX), R14                \
+	SHLL        $5, R11                   \
+	SHLL        $5, R14                   \
+	MOVLQSX     (8*const_lookahead)(AX), R15 \
+	PREFETCHT0  120(SI)(R15*8)            \
+	VMOVUPD     (SI)(BX*8), Y4            \
+	VMOVUPD     32(SI)(BX*8), Y5          \
+	VFMADD231PD (R10)(R11*1), Y4, low     \
+	VFMADD231PD (R10)(R14*1), Y5, high    \
+	ADDQ        $8, AX
+
+// BALANCE sets four states by their inflow, and leaves their relative changes in single precision.
+#define BALANCE(at, inflow, changes) \
+	VDIVPD     at(R13)(R12*8), inflow, inflow \
+	VADDPD     Y6, inflow, inflow             \
+	VMOVUPD    at(DI)(R12*8), Y4              \
+	VMOVUPD    inflow, at(DI)(R12*8)          \
+	VSUBPD     Y4, inflow, Y5                 \
+	VADDPD     Y7, Y4, Y4                     \
+	VADDPD     Y4, inflow, Y4                 \
+	VADDPD     Y5, Y5, Y5                     \
+	VDIVPD     Y4, Y5, Y5                     \
+	VCVTPD2PSY Y5, changes
+
+// func relaxBandsAVX2(y, x []float64, start []uint32, diagonals []diagonal, quads []quad, exit []float64, change []float32, least, floor float64) float32
+//
+// y is the part of x that is relaxed. Diagonals go to two sums in turn, so that one need not wait for the last.
+TEXT ·relaxBandsAVX2(SB), NOSPLIT, $0-188
+	MOVQ         y_base+0(FP), DI
+	MOVQ         x_base+24(FP), SI
+	MOVQ         start_base+48(FP), R8
+	MOVQ         diagonals_base+72(FP), R9
+	MOVQ         quads_base+96(FP), R10
+	MOVQ         exit_base+120(FP), R13
+	MOVQ         change_base+144(FP), CX
+	VBROADCASTSD least+168(FP), Y6
+	VBROADCASTSD floor+176(FP), Y7
+	VPCMPEQD     X8, X8, X8
+	VPSRLD       $1, X8, X8           // all but the sign
+	VXORPS       X9, X9, X9           // the largest changes
+	MOVL         (R8), AX
+	LEAQ         (R9)(AX*8), AX
+	XORQ         R12, R12
+	JMP          next
+
+band:
+	ADDQ       $4, R8
+	MOVL       (R8), DX
+	LEAQ       (R9)(DX*8), DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	PREFETCHT0 1024(AX)
+	PREFETCHT0 1088(AX)
+	PREFETCHT0 512(R13)(R12*8)
+	CMPQ       AX, DX
+	JEQ        summed
+	PCALIGN    $32
+
+pair:
+	DIAGONAL(Y0, Y1)
+	CMPQ AX, DX
+	JEQ  summed
+	DIAGONAL(Y2, Y3)
+	CMPQ AX, DX
+	JNE  pair
+
+summed:
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	BALANCE(0, Y0, X2)
+	BALANCE(32, Y1, X3)
+	TESTQ   CX, CX
+	JEQ     noted
+	VMOVUPS X2, (CX)(R12*4)
+	VMOVUPS X3, 16(CX)(R12*4)
+
+noted:
+	VANDPS X8, X2, X2
+	VANDPS X8, X3, X3
+	VMAXPS X3, X2, X2
+	VMAXPS X2, X9, X9
+	ADDQ   $8, R12
+
+next:
+	CMPQ      R12, y_len+8(FP)
+	JLT       band
+	VPERMILPS $0x4e, X9, X2
+	VMAXPS    X2, X9, X9
+	VPERMILPS $0xb1, X9, X2
+	VMAXPS    X2, X9, X9
+	VMOVSS    X9, ret+184(FP)
+	VZEROUPPER
 	RET

@@ -12,8 +12,12 @@ func widen(to []float64, from []float32) { widenPortable(to, from) }
 
 func multiply(r *rows, y, x []float64, first int) { multiplyPortable(r, y, x, first) }
 
-func relax(c *Chain, x []float64, change []float32, first, end int) {
-	relaxPortable(c, x, change, first, end)
+func relaxRows(c *Chain, x []float64, change []float32, first, end int) {
+	relaxRowsPortable(c, x, change, first, end)
+}
+
+func relaxBands(c *Chain, x []float64, change []float32, first, end int) float32 {
+	return relaxBandsPortable(c, x, change, first, end)
 }
 
 func grow(x, changes []float64) float64 { return growPortable(x, changes) }

@@ -69,10 +69,13 @@ func (c *Chain) Inflow(limit Limit, set []bool) (float64, Accuracy) {
 	var flow Sum
 	rates := 0.0
 	for j, inside := range set {
-		for k := c.in.start[j]; inside && k < c.in.start[j+1]; k++ {
-			if i := c.in.column(k); !set[i] && (limit.Recurrent == nil || limit.Recurrent[i]) {
-				flow.Add(limit.Probability[i] * c.in.rate(k))
-				rates += c.in.rate(k)
+		if !inside {
+			continue
+		}
+		for i, rate := range c.arcsInto(j) {
+			if !set[i] && (limit.Recurrent == nil || limit.Recurrent[i]) {
+				flow.Add(limit.Probability[i] * rate)
+				rates += rate
 			}
 		}
 	}
@@ -110,6 +113,7 @@ const classesPerTick = 1 << 12
 
 // Sojourn follows c from start through its transient classes, one after the other.
 func (s *Solver) Sojourn(c *Chain, classes *Classes, start []Mass) (Sojourn, error) {
+	c.unfold()
 	r := Sojourn{Time: make([]float64, c.Len()), Arrival: dense(c.Len(), start)}
 	r.Floor = float64(c.Arcs()) * math.SmallestNonzeroFloat64
 	position := classes.positions()

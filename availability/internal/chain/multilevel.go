@@ -74,23 +74,24 @@ func (h *hierarchy) prepare(x []float64, rounds []jump) (err error) {
 	return err
 }
 
-func (h *hierarchy) steps(x []float64, changes history, monitor *work.Monitor) error {
+func (h *hierarchy) steps(x []float64, changes history, monitor *work.Monitor) (float64, error) {
 	normalise(x)
 	for _, change := range changes {
 		h.before = append(h.before[:0], x...)
 		if err := cmp.Or(h.cycle(0, x), monitor.Err()); err != nil {
-			return err
+			return 0, err
 		}
 		normalise(x)
 		for i, p := range x {
 			change[i] = relativeChange(h.before[i], p)
 		}
 	}
-	return nil
+	return 0, nil
 }
 
 func (h *hierarchy) sweep(l *level, x []float64) error {
-	return l.sweeper.steps(x, h.scratch, h.Monitor)
+	_, err := l.sweeper.steps(x, h.scratch, h.Monitor)
+	return err
 }
 
 func (h *hierarchy) cycle(depth int, x []float64) error {

@@ -51,6 +51,7 @@ func (s *Solver) plan(c *Chain, limit budget) (*plan, error) {
 			return nil, errOverBudget
 		}
 	}
+	c.unfold()
 	q, p := newQuotient(c), &plan{}
 	for q.left > 0 {
 		node := q.eliminate()

@@ -4,7 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sync"
+
+	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // rows is a sparse matrix of rates. Where there are few distinct rates an entry
@@ -56,47 +57,38 @@ type Block struct {
 	low, high int // the range of targets
 }
 
-// Bytes returns the memory that b takes.
-func (b *Block) Bytes() int { return 4*len(b.start) + 4*len(b.entries) + 8*len(b.rates) }
-
 // packedArcs is the size from which a block is worth a table of rates.
 const packedArcs = 4096
 
-// A Store cuts the blocks of a large chain from a few large arrays, which costs
-// fewer page faults. The zero value is ready, and it is safe for concurrent use.
-type Store struct {
-	mutex sync.Mutex
-	arena arena[uint32]
-}
-
-func (s *Store) clone(v []uint32) []uint32 {
-	s.mutex.Lock()
-	room := s.arena.take(len(v))
-	s.mutex.Unlock()
-	copy(room, v)
-	return room
-}
-
-// NewBlock is Store.NewBlock for a chain of one block.
+// NewBlock copies the arcs that leave the states from first on, which are given as in a Sheet.
 func NewBlock(first int, start, targets []uint32, rates []float64) *Block {
-	return new(Store).NewBlock(first, start, targets, rates)
+	return newBlock(Sheet{first, start, targets, rates}, make([]uint32, len(start)), work.Array[uint32](len(targets)))
 }
 
-// NewBlock copies the arcs that leave the states from first on. Those of state
-// first+i are start[i] to start[i+1]-1. Rates are positive, no arc is a loop,
-// and parallel arcs add up.
-func (s *Store) NewBlock(first int, start, targets []uint32, rates []float64) *Block {
-	b := &Block{first: first, rows: rows{start: s.clone(start), entries: s.clone(targets)}}
+// newBlock copies s. It is given the room for the starts and the entries.
+func newBlock(s Sheet, start, entries []uint32) *Block {
+	b := &Block{first: s.First, rows: rows{start: start, entries: entries}}
+	copy(start, s.Start)
+	copy(entries, s.Targets)
 	low, high := uint32(math.MaxUint32), uint32(0)
-	for _, target := range targets {
+	for _, target := range s.Targets {
 		low, high = min(low, target), max(high, target)
 	}
 	b.low, b.high = int(min(low, high)), int(high)
-	if len(targets) < packedArcs || !b.pack(rates) {
-		copy(b.entries, targets)
-		b.rates = slices.Clone(rates)
+	if len(entries) < packedArcs || !b.pack(s.Rates) {
+		copy(entries, s.Targets)
+		b.rates = slices.Clone(s.Rates)
 	}
 	return b
+}
+
+// sheet returns the arcs of b one by one.
+func (b *Block) sheet() Sheet {
+	s := Sheet{b.first, b.start, make([]uint32, len(b.entries)), make([]float64, len(b.entries))}
+	for k := range uint32(len(b.entries)) {
+		s.Targets[k], s.Rates[k] = uint32(b.column(k)), b.rate(k)
+	}
+	return s
 }
 
 // pack moves the rates into a table, if the entries have room for its indices.
@@ -130,10 +122,13 @@ type rateSlot struct {
 // rateSlots is the least number of slots for each rate: so many that a first probe nearly always hits.
 const rateSlots = 8
 
+// goldenRatio is 2⁶⁴ over that number. A product with it mixes all bits into the highest.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 func newRateTable() *rateTable { return &rateTable{slots: make([]rateSlot, 32*rateSlots)} }
 
 func (t *rateTable) home(rate float64) int {
-	return int(math.Float64bits(rate)*0x9e3779b97f4a7c15>>40) & (len(t.slots) - 1)
+	return int(math.Float64bits(rate)*goldenRatio>>40) & (len(t.slots) - 1)
 }
 
 // find returns the index of rate if it lies in its home slot, or else -1.

@@ -50,7 +50,11 @@ func (s *Solver) eliminateAtAnyCost(c *Chain) ([]float64, Accuracy, error) {
 // levels returns the depth of the breadth-first search that numbered the states.
 func (c *Chain) levels() (levels int) {
 	for j := c.Len() - 1; j > 0; levels++ {
-		j = min(j-1, c.in.column(c.in.start[j]))
+		parent := j - 1
+		for i := range c.arcsInto(j) {
+			parent = min(parent, i)
+		}
+		j = parent
 	}
 	return levels
 }
@@ -73,14 +77,21 @@ func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) 
 func (s *Solver) sweeps(c *Chain) ([]float64, Accuracy, error) {
 	// The first guess spreads mass outward from the first state, which gives
 	// the far tail of an availability model about its right order of magnitude.
-	const steps, mostRounds, leastPatience, mostPatience = 10, 100, 14, 50
-	x, history := work.Array[float64](c.Len()), newHistory(c.Len(), steps)
+	const mostRounds, leastPatience, mostPatience = 100, 14, 50
+	// On bands the history would take most of the memory, so a round starts lean: its first
+	// sweeps go unrecorded. They remove the quick errors, and leave a few slow ones to extrapolate.
+	const leanLead, leanSteps = 4, 4
+	lead, recorded := 0, fullHistory
+	if c.bands != nil {
+		lead, recorded = leanLead, leanSteps
+	}
+	x, history := work.Array[float64](c.Len()), newHistory(c.Len(), recorded)
 	x[0] = 1
-	relax(c, x, history[0], 1, len(x))
+	c.relax(x, history[0], 1, len(x))
 	normalise(x)
 	// An error may have to travel back a level a sweep, and shows no pace until it has.
-	patience := min(max(c.levels()/steps, leastPatience), mostPatience)
-	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), history: history, mostRounds: mostRounds, patience: patience, blind: true}
+	patience := min(max(c.levels()/fullHistory, leastPatience), mostPatience)
+	it := &iteration{Solver: s, chain: c, method: methodSweeps, stepper: newSweeper(c), history: history, lead: lead, mostRounds: mostRounds, patience: patience, blind: true}
 	accuracy, err := it.run(x)
 	return x, accuracy, err
 }
@@ -91,6 +102,7 @@ func (s *Solver) multilevel(c *Chain) ([]float64, Accuracy, error) {
 	if perState*float64(c.Len())+perArc*float64(c.Arcs()) > work.MemoryLimit() {
 		return nil, Accuracy{}, errOverBudget
 	}
+	c.unfold()
 	x := slices.Repeat([]float64{1 / float64(c.Len())}, c.Len())
 	h := &hierarchy{Solver: s, levels: []*level{{chain: c, sweeper: newSweeper(c)}}, scratch: newHistory(c.Len(), 1)}
 	it := &iteration{Solver: s, chain: c, method: methodMultilevel, stepper: h, history: newHistory(c.Len(), cycles), mostRounds: mostRounds, patience: patience}

@@ -3,6 +3,7 @@ package chain
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/quorate/quorate/availability/internal/work"
@@ -49,10 +50,7 @@ func newSweeper(c *Chain) *sweeper {
 	s.laneSize = work.Parts(c.Len(), 2<<s.chunkBits)
 	reads := make([][mostChunks]bool, 2*s.laneSize)
 	work.Ranges(c.Len(), 1<<s.chunkBits, func(chunk, lo, hi int) {
-		read, shift := &reads[chunk], (c.in.shift+uint(s.chunkBits))&63
-		for _, e := range c.in.entries[c.in.start[lo]:c.in.start[hi]] {
-			read[uint8(uint64(e)>>shift)] = true
-		}
+		c.markSources(&reads[chunk], uint(s.chunkBits), lo, hi)
 	})
 	s.needs = make([]int, len(reads))
 	for chunk := range s.needs {
@@ -69,24 +67,74 @@ func newSweeper(c *Chain) *sweeper {
 	return s
 }
 
+// markSources marks the chunks that relaxing the states lo to hi-1 reads.
+func (c *Chain) markSources(read *[mostChunks]bool, chunkBits uint, lo, hi int) {
+	if b := c.bands; b != nil {
+		for _, d := range b.diagonals[b.start[lo/bandSize]:b.start[work.Parts(hi, bandSize)]] {
+			read[uint8(max(d.source, 0)>>(chunkBits&31))] = true
+			read[uint8((d.source+bandSize-1)>>(chunkBits&31))] = true
+		}
+		return
+	}
+	shift := (c.in.shift + chunkBits) & 63
+	for _, e := range c.in.entries[c.in.start[lo]:c.in.start[hi]] {
+		read[uint8(uint64(e)>>shift)] = true
+	}
+}
+
+// relax balances the states first to end-1, one after the other: x(j) = Σ x(i) rate(i, j) / exit(j).
+// It notes their relative changes. On bands it also returns the largest, and change may be nil.
+func (c *Chain) relax(x []float64, change []float32, first, end int) (most float32) {
+	b := c.bands
+	if b == nil {
+		relaxRows(c, x, change, first, end)
+		return 0
+	}
+	next, _ := slices.BinarySearch(b.awkward, int32(first/bandSize))
+	for first < end {
+		// The plain bands end at the next awkward one.
+		stop := end - end%bandSize
+		if next < len(b.awkward) {
+			stop = min(stop, int(b.awkward[next])*bandSize)
+		}
+		if first%bandSize == 0 && first < stop {
+			most = max(most, relaxBands(c, x, change, first, stop))
+			first = stop
+			continue
+		}
+		band := first / bandSize
+		stop = min(end, (band+1)*bandSize)
+		most = max(most, relaxInBand(c, x, change, first, stop))
+		first = stop
+		if next < len(b.awkward) && int(b.awkward[next]) == band {
+			next++
+		}
+	}
+	return most
+}
+
 func (s *sweeper) prepare([]float64, []jump) error { return nil }
 
 // steps runs a sweep for each vector of changes. It stops early if the monitor is cancelled.
-func (s *sweeper) steps(x []float64, changes history, monitor *work.Monitor) error {
+func (s *sweeper) steps(x []float64, changes history, monitor *work.Monitor) (unrecorded float64, err error) {
 	if s.laneSize == 0 {
 		for _, change := range changes {
-			relax(s.chain, x, change, 0, len(x))
+			if most := s.chain.relax(x, change, 0, len(x)); change == nil {
+				unrecorded += float64(most)
+			}
 		}
-		return nil
+		return unrecorded, nil
 	}
 	var done [2]work.Counter
+	most := make([][2]float32, len(changes)) // by sweep and lane
 	lane := func(lane int) {
 		defer done[lane].Set(math.MaxInt)
 		for sweep := 0; sweep < len(changes) && monitor.Err() == nil; sweep++ {
 			for step := range s.laneSize {
 				chunk, before := lane*s.laneSize+step, sweep*s.laneSize
+				first, end := min(len(x), chunk<<s.chunkBits), min(len(x), (chunk+1)<<s.chunkBits)
 				done[1-lane].Await(before + s.needs[chunk])
-				relax(s.chain, x, changes[sweep], min(len(x), chunk<<s.chunkBits), min(len(x), (chunk+1)<<s.chunkBits))
+				most[sweep][lane] = max(most[sweep][lane], s.chain.relax(x, changes[sweep], first, end))
 				done[lane].Set(before + step + 1)
 			}
 		}
@@ -95,5 +143,10 @@ func (s *sweeper) steps(x []float64, changes history, monitor *work.Monitor) err
 	second.Go(func() { lane(1) })
 	lane(0)
 	second.Wait()
-	return monitor.Err()
+	for sweep, change := range changes {
+		if change == nil {
+			unrecorded += float64(max(most[sweep][0], most[sweep][1]))
+		}
+	}
+	return unrecorded, monitor.Err()
 }

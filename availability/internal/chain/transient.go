@@ -32,6 +32,7 @@ var errTooManySteps = errors.New("too many steps")
 
 // Transient returns the readings for the span from time 0, when the distribution is start, to time t.
 func (s *Solver) Transient(c *Chain, start []Mass, t float64, readings []Reading) ([]float64, Accuracy, error) {
+	c.unfold()
 	rate := slices.Max(c.exit)
 	if rate == 0 || t == 0 {
 		s.usedIfNone(methodUniformisation)

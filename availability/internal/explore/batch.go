@@ -5,17 +5,16 @@ import (
 	"slices"
 )
 
-// A batch carries some consecutive states through the three steps of
-// exploration: any goroutine expands them, the search numbers their successors,
-// and any goroutine packs their arcs into a block.
+// A batch carries some consecutive states through the two steps of
+// exploration: any goroutine expands them, and the search numbers their successors.
 type batch struct {
 	first, count int
 	sources      []uint64 // their keys
+	sorted       bool     // whether their level is
 
 	start      []uint32 // the arcs of each source
 	successors []uint64 // keys, by arc
 	hashes     []uint32
-	parents    []uint32
 	rates      []float64
 	causes     []cause  // kept only for a search that records them
 	targets    []uint32 // the numbers of the successors
@@ -38,37 +37,45 @@ var errBatchFull = errors.New("the batch is full")
 
 // expand finds the successors of the states of b.
 func (m *machine) expand(b *batch, mode mode) {
-	b.start, b.successors, b.rates, b.causes, b.parents = append(b.start[:0], 0), b.successors[:0], b.rates[:0], b.causes[:0], b.parents[:0]
+	b.start, b.successors, b.rates, b.causes = append(b.start[:0], 0), b.successors[:0], b.rates[:0], b.causes[:0]
+	expandState := m.expandState
+	if b.sorted && m.hasShortcut() {
+		if m.shortcut == nil {
+			m.shortcut = m.newShortcut()
+		}
+		expandState = m.expandQuickly
+	}
 	for i := range b.count {
 		if len(b.successors) > wordsPerBatch {
 			b.err = errBatchFull
 			break
 		}
 		if k := b.sources[i*m.words : (i+1)*m.words]; k[0] != targetBit {
-			if b.err = m.expandState(b, k, mode); b.err != nil {
+			if b.err = expandState(b, k, mode); b.err != nil {
 				break
 			}
 		}
-		for range len(b.rates) - len(b.parents) {
-			b.parents = append(b.parents, uint32(b.first+i))
-		}
 		b.start = append(b.start, uint32(len(b.rates)))
 	}
-	arcs := len(b.parents)
+	arcs := int(b.start[len(b.start)-1])
 	b.successors, b.rates, b.causes = b.successors[:arcs*m.words], b.rates[:arcs], b.causes[:min(arcs, len(b.causes))]
-	b.hashes = slices.Grow(b.hashes[:0], arcs)[:arcs]
-	for i := range b.hashes {
-		b.hashes[i] = hashKey(b.successors[i*m.words : (i+1)*m.words])
-	}
+	b.hashes = resized(b.hashes, arcs)
+	hashKeys(b.hashes, b.successors, m.words)
 }
 
+// expandState adds the arcs that leave k to b.
 func (m *machine) expandState(b *batch, k key, mode mode) error {
-	next := m.next
 	m.firings = m.firings[:0]
 	m.filter(k)
 	if err := m.push(k); err != nil {
 		return err
 	}
+	return m.addArcs(b, k, mode)
+}
+
+// addArcs adds to b the arcs of the firings on the stack, which start from k.
+func (m *machine) addArcs(b *batch, k key, mode mode) error {
+	next := m.next
 	for _, f := range m.firings {
 		r := &m.rules[f.rule]
 		if err := m.fire(r, k, next); err != nil {
@@ -102,36 +109,26 @@ func (b *batch) add(from, to key, f firing, share float64, mode mode) {
 
 // number looks up the successors, and adds the new ones to t.
 func (b *batch) number(t *table) {
-	b.targets = slices.Grow(b.targets[:0], len(b.hashes))[:len(b.hashes)]
+	b.targets = resized(b.targets, len(b.hashes))
+	known := t.len()
 	for lo := 0; lo < len(b.hashes); lo += warmKeys {
 		hi := min(lo+warmKeys, len(b.hashes))
 		t.reserve(hi - lo)
 		t.warm(b.hashes[lo:hi])
 		if t.words == 1 {
-			t.numberWords(b.successors[lo:hi], b.hashes[lo:hi], b.parents[lo:hi], b.targets[lo:hi])
+			t.numberWords(b.successors[lo:hi], b.hashes[lo:hi], b.targets[lo:hi], lo)
 			continue
 		}
 		for i := lo; i < hi; i++ {
-			b.targets[i] = uint32(t.number(b.successors[i*t.words:(i+1)*t.words], b.hashes[i], int(b.parents[i])))
+			b.targets[i] = uint32(t.number(b.successors[i*t.words:(i+1)*t.words], b.hashes[i], i))
 		}
 	}
-}
-
-// arcs are the arcs of consecutive states, gathered from batches.
-type arcs struct {
-	first   int
-	start   []uint32
-	targets []uint32
-	rates   []float64
-	causes  []cause
-}
-
-func (a *arcs) append(b *batch) {
-	if len(a.start) == 0 {
-		a.first, a.start = b.first, append(a.start, 0)
+	// So far each new state has, in place of its parent, the arc that found it.
+	source := 0
+	for i, arc := range t.parents[known:] {
+		for b.start[source+1] <= arc {
+			source++
+		}
+		t.parents[known+i] = uint32(b.first + source)
 	}
-	for _, end := range b.start[1:] {
-		a.start = append(a.start, uint32(len(a.targets))+end)
-	}
-	a.targets = append(a.targets, b.targets...)
 }

@@ -22,7 +22,7 @@ func Count(net *petri.Net, o Options, mostMarkings int) (Census, error) {
 	c := Census{Fires: make([]bool, len(net.Transitions)), Bounds: make([]int, len(net.Places))}
 	s, dead := newSearch(net, o, everyMarking), math.MaxInt
 	s.spared = func() int { return min(c.Vanishing+s.table.len()-s.visited, max(0, mostMarkings-o.MaxStates)) }
-	s.visit = func(b *batch) func() {
+	s.visit = func(b *batch) {
 		for _, cause := range b.causes {
 			c.Fires[s.rules[cause.rule].transition] = true
 		}
@@ -36,7 +36,6 @@ func Count(net *petri.Net, o Options, mostMarkings int) (Census, error) {
 				c.Bounds[place] = max(c.Bounds[place], f.get(s.table.key(b.first+i)))
 			}
 		}
-		return nil
 	}
 	if err := s.run(); err != nil {
 		return Census{}, err

@@ -64,6 +64,9 @@ func (m *machine) vanishing(k key) (bool, error) {
 	var candidates uint64
 	for w, set := range m.set {
 		candidates |= set & m.immediates[w]
+		if !m.masked {
+			m.set[w] &= m.immediates[w] // the timed rules have no say
+		}
 	}
 	if candidates == 0 {
 		return false, nil

@@ -18,9 +18,9 @@ func (s *Space) FiringRates(transition int, monitor *work.Monitor) ([]float64, e
 			slots[i], m.counting = 0, r.immediate
 		}
 	}
-	rates := make([]float64, s.Len())
+	rates, needed := make([]float64, s.Len()), m.deciding(slots)
 	for state := range rates {
-		if err := m.firingRates(s.key(state), slots, rates[state:state+1]); err != nil {
+		if err := m.firingRates(s.key(state), slots, needed, rates[state:state+1]); err != nil {
 			return nil, err
 		}
 	}

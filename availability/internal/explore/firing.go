@@ -22,6 +22,7 @@ type machine struct {
 	firings  []firing      // a stack
 	zeroRate bool          // whether a rate of 0 has disabled a timed transition
 	closure
+	shortcut *shortcut // nil until it is needed
 }
 
 type firing struct {
@@ -56,12 +57,7 @@ func (m *machine) load(k key) petri.Marking {
 // filter finds the rules that the constant arcs allow in k.
 func (m *machine) filter(k key) {
 	if len(m.set) == 1 {
-		set := m.all[0]
-		for i := range m.filters {
-			f := &m.filters[i]
-			set &= f.allowed[min(f.get(k), len(f.allowed)-1)]
-		}
-		m.set[0] = set
+		m.set[0] = m.allowed(k)
 		return
 	}
 	copy(m.set, m.all)
@@ -69,6 +65,16 @@ func (m *machine) filter(k key) {
 		f := &m.filters[i]
 		m.set[f.set] &= f.allowed[min(f.get(k), len(f.allowed)-1)]
 	}
+}
+
+// allowed is filter for a net of fewer than 64 rules.
+func (p *program) allowed(k key) uint64 {
+	set := p.all[0]
+	for i := range p.filters {
+		f := &p.filters[i]
+		set &= f.allowed[min(f.get(k), len(f.allowed)-1)]
+	}
+	return set
 }
 
 // push adds to the stack what may fire in k, which has just been filtered.

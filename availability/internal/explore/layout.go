@@ -111,6 +111,23 @@ func (l *layout) widened(place, tokens int, all bool) *layout {
 	return newLayout(widths)
 }
 
+// A move takes some adjacent fields from one layout to another.
+type move struct{ from, to field }
+
+// movesTo returns the few moves that turn a key of l into one of a wider layout.
+func (l *layout) movesTo(wider *layout) (moves []move) {
+	for p, from := range l.fields {
+		to := wider.fields[p]
+		if from.shift == 0 || to.shift == 0 || l.widths[p-1] != wider.widths[p-1] {
+			moves = append(moves, move{from, to})
+			continue
+		}
+		last := &moves[len(moves)-1].from
+		last.mask |= from.mask << (from.shift - last.shift)
+	}
+	return moves
+}
+
 func (l *layout) pack(m petri.Marking, k key) {
 	clear(k)
 	for p, f := range l.fields {

@@ -10,7 +10,7 @@ import (
 
 // A Record is a space without its rates. It is safe for concurrent use.
 type Record struct {
-	arcs
+	recorder
 	space Space // without a chain
 }
 
@@ -21,35 +21,62 @@ func (r *Record) Len() int { return r.space.Len() }
 func (r *Record) Bytes() int {
 	const perRule, perFilter = 512, 8 << filterBits
 	p := r.space.program
-	return 8*cap(r.space.keys) + 4*cap(r.start) + 4*cap(r.targets) + 16*cap(r.causes) + perRule*len(p.rules) + perFilter*len(p.filters)
+	return 8*cap(r.space.keys) + 4*r.Len() + 20*r.arcs + perRule*len(p.rules) + perFilter*len(p.filters)
 }
 
 // Rerate returns what Explore would, for a net and target with the same Shape as
-// those recorded. It returns nil if a rate of 0, or a bad one, may change the states.
+// those recorded. It returns nil if a rate of 0, or a bad one, may change the states,
+// or if the monitor is cancelled.
 func (r *Record) Rerate(net *petri.Net, o Options) *Space {
 	space := r.space
 	space.program, space.Record = compile(net, o.Target, space.program.layout), r
 	m := space.program.machine(o.Monitor, 0)
-	rates, rateOf := make([]float64, len(r.causes)), make([]float64, len(m.rules))
-	for state := range space.Len() {
-		k := space.key(state)
+	var builder chain.Builder
+	var rates []float64
+	for _, w := range r.waves {
+		add := builder.Add
+		if w.sorted {
+			builder.Review()
+			add = builder.AddAlike
+		}
+		for _, s := range w.sheets {
+			rates = resized(rates, len(s.Targets))
+			s.Rates = rates
+			if !space.rerate(m, s) {
+				return nil
+			}
+			add(s.Sheet)
+		}
+	}
+	var err error
+	space.Chain, err = builder.Chain(space.Len(), o.Monitor)
+	if err != nil {
+		return nil
+	}
+	return &space
+}
+
+// rerate fills in the rates of arcs, and reports whether all were good and none was 0.
+func (s *Space) rerate(m *machine, arcs sheet) bool {
+	rateOf := make([]float64, len(m.rules))
+	for i := range len(arcs.Start) - 1 {
+		k := s.key(arcs.First + i)
 		if k[0] == targetBit {
 			continue
 		}
 		m.firings = m.firings[:0]
 		m.filter(k)
 		if m.push(k) != nil || m.zeroRate {
-			return nil
+			return false
 		}
 		for _, f := range m.firings {
 			rateOf[f.rule] = f.rate
 		}
-		for i := r.start[state]; i < r.start[state+1]; i++ {
-			rates[i] = positive(rateOf[r.causes[i].rule] * r.causes[i].share)
+		for a := arcs.Start[i]; a < arcs.Start[i+1]; a++ {
+			arcs.Rates[a] = positive(rateOf[arcs.causes[a].rule] * arcs.causes[a].share)
 		}
 	}
-	space.Chain = chain.New(space.Len(), []*chain.Block{chain.NewBlock(0, r.start, r.targets, rates)})
-	return &space
+	return true
 }
 
 // Shape encodes all that decides the states and arcs of a net with a target: everything but names and rates.

@@ -133,15 +133,35 @@ func (s *Space) Throughputs(limit chain.Limit, transitions []int, monitor *work.
 	return s.gather(limit, len(transitions), monitor, func() func(key, []float64) error {
 		m := p.machine(monitor, math.MaxInt)
 		m.counting = immediate
-		return func(k key, rates []float64) error { return m.firingRates(k, slots, rates) }
+		needed := m.deciding(slots)
+		return func(k key, rates []float64) error { return m.firingRates(k, slots, needed, rates) }
 	})
 }
 
+// deciding returns the set of the rules on which the firing rates of those with a slot depend.
+func (m *machine) deciding(slots []int) []uint64 {
+	set, last := make([]uint64, len(m.all)), -1
+	for i := range slots {
+		if slots[i] >= 0 {
+			last = i
+		}
+	}
+	for i, r := range m.rules {
+		if m.counting || slots[i] >= 0 || r.rivalsEnd <= last {
+			set[i/64] |= 1 << (i % 64)
+		}
+	}
+	return set
+}
+
 // firingRates finds the rate at which rules fire in k, or on the way from k to the next tangible marking.
-func (m *machine) firingRates(k key, slots []int, rates []float64) error {
+func (m *machine) firingRates(k key, slots []int, needed []uint64, rates []float64) error {
 	clear(rates)
 	m.firings = m.firings[:0]
 	m.filter(k)
+	for w := range needed {
+		m.set[w] &= needed[w]
+	}
 	if err := m.push(k); err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ type program struct {
 	filters    []filter
 	all        []uint64 // the set of all rules
 	immediates []uint64
+	masked     bool   // whether a timed rule can hold back an immediate one
 	reader     reader // of the places that expressions read
 	target     petri.Expr
 	isTarget   func(petri.Marking) bool // nil if there is none
@@ -205,12 +206,12 @@ func (p *program) markVanishing() {
 	for _, place := range p.target.Places() {
 		watched[place] = true
 	}
-	timedSeen, masked := false, false // masked: a timed rule can hold back an immediate one
+	timedSeen := false
 	for _, r := range p.rules {
 		if timedSeen = timedSeen || !r.immediate; !r.immediate {
 			continue
 		}
-		masked = masked || timedSeen
+		p.masked = p.masked || timedSeen
 		for _, place := range placesRead(&p.net.Transitions[r.transition]) {
 			watched[place] = true
 		}
@@ -223,7 +224,7 @@ func (p *program) markVanishing() {
 	}
 	for i := range p.rules {
 		r := &p.rules[i]
-		r.mayVanish = masked || slices.ContainsFunc(r.in, func(a arc) bool { return watched[a.place] }) ||
+		r.mayVanish = p.masked || slices.ContainsFunc(r.in, func(a arc) bool { return watched[a.place] }) ||
 			slices.ContainsFunc(r.out, func(a arc) bool { return watched[a.place] || needed[a.place] })
 	}
 }

@@ -22,6 +22,8 @@ const (
 	statesPerBatch = 1024
 	// statesPerTask is the least work on known states that is worth a goroutine.
 	statesPerTask = 1 << 14
+	// A level is cut into batchesPerLevel at least, so that all cores have work, but not below leastBatch states.
+	batchesPerLevel, leastBatch = 6, 128
 	// batchesInFlight lets the expansion run ahead of the numbering.
 	batchesInFlight = 8
 	// wordsPerTick spaces the reports of a narrow search, whose batches are tiny.
@@ -40,14 +42,18 @@ type search struct {
 	mode    mode
 	table   *table
 	machine *machine
-	// visit is given each batch in order, once its successors have numbers. What
-	// it returns, if not nil, is run later by any goroutine.
-	visit func(*batch) func()
+	// visit is given each batch in order, once its successors have numbers.
+	visit func(*batch)
+	// endLevel, if not nil, has the wide levels sorted. It is called
+	// when a level has been visited and the next has its last numbers.
+	endLevel func(renumbering, *crew)
 	// spared returns how many of the states so far do not count towards MaxStates.
 	spared func() int
 
 	start     []chain.Mass
-	visited   int // states
+	visited   int   // states
+	level     level // that is being visited
+	sorter    levelSorter
 	arcs      int
 	batchSize int
 	nextCheck int
@@ -56,6 +62,12 @@ type search struct {
 	widenings int
 	zeroRate  bool
 	relative  float64
+}
+
+// A level is the states that are equally far from the start.
+type level struct {
+	first, end int
+	sorted     bool
 }
 
 func newSearch(net *petri.Net, o Options, mode mode) *search {
@@ -128,6 +140,7 @@ func (s *search) begin() error {
 		state := s.table.number(m.outcome(i), hashKey(m.outcome(i)), i)
 		s.start = append(s.start, chain.Mass{State: state, Probability: positive(share)})
 	}
+	s.level.end = s.table.len()
 	return nil
 }
 
@@ -135,10 +148,34 @@ func (s *search) begin() error {
 func (s *search) advance() error {
 	crew := &crew{search: s}
 	defer crew.dismiss()
-	var flight []*batch
-	for issued := s.visited; issued < s.table.len() || len(flight) > 0; {
-		for len(flight) < batchesInFlight && (s.table.len()-issued >= s.batchSize || len(flight) == 0) {
-			b := crew.batch(issued, min(s.batchSize, s.table.len()-issued))
+	for s.level.first < s.level.end {
+		if err := s.visitLevel(crew); err != nil {
+			return err
+		}
+		s.level = level{first: s.level.end, end: s.table.len()}
+		if s.endLevel == nil {
+			continue
+		}
+		var order renumbering
+		if s.level.end-s.level.first >= leastSortedLevel && s.level.end >= leastSortedStates {
+			order, s.level.sorted = s.sorter.sort(s.table, s.level.first), true
+		}
+		s.endLevel(order, crew)
+	}
+	return nil
+}
+
+// visitLevel visits the states of the current level that are left.
+func (s *search) visitLevel(crew *crew) error {
+	size := s.batchSize
+	shared := s.level.sorted || s.level.end-s.level.first > size
+	if shared {
+		size = min(size, max(leastBatch, work.Parts(s.level.end-s.level.first, batchesPerLevel)))
+	}
+	flight := make([]*batch, 0, batchesInFlight)
+	for issued := s.visited; s.visited < s.level.end; {
+		for len(flight) < batchesInFlight && issued < s.level.end {
+			b := crew.batch(issued, min(size, s.level.end-issued), shared)
 			flight, issued = append(flight, b), issued+b.count
 		}
 		b := flight[0]
@@ -146,11 +183,11 @@ func (s *search) advance() error {
 		crew.await(b)
 		b.number(s.table)
 		s.visited, s.arcs = s.visited+len(b.start)-1, s.arcs+len(b.targets)
-		err := b.err
-		crew.finish(b, s.visit(b))
-		if err = cmp.Or(err, s.check()); err != nil {
+		s.visit(b)
+		if err := cmp.Or(b.err, s.check()); err != nil {
 			return err
 		}
+		crew.spare = append(crew.spare, b)
 	}
 	return nil
 }

@@ -38,77 +38,26 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 	s := newSearch(net, o, tangible)
 	c := &collector{}
 	if o.Record {
-		s.mode, c.record = recording, &arcs{}
+		s.mode, c.record = recording, &recorder{}
 	}
-	s.visit = c.collect
+	s.visit, s.endLevel = c.collect, c.endLevel
 	if err := s.run(); err != nil {
 		return nil, err
 	}
 	c.flush()
-	n := s.table.len()
 	space := &Space{Start: s.start, Relative: s.relative, program: s.program, keys: s.table.keys}
 	if c.record != nil && !s.zeroRate {
-		space.Record = &Record{arcs: *c.record, space: *space}
+		space.Record = &Record{recorder: *c.record, space: *space}
 	}
-	var rank []uint32
-	if s.arcs > maxRecordedArcs { // whether or not a record was asked for, so that it changes no result
-		rank = s.table.sortLevels()
-		for i, m := range space.Start {
-			space.Start[i].State = int(rank[m.State])
-		}
-	}
-	tableBytes := 4 * len(s.table.slots)
-	s.table = nil
+	tableBytes := 4 * (len(s.table.slots) + s.table.len())
+	s.table, s.sorter, c.held, c.spare = nil, levelSorter{}, nil, nil
 	work.Dropped(tableBytes)
-	blocks, blockBytes := make([]*chain.Block, len(c.blocks)), 0
-	for i, slot := range c.blocks {
-		blocks[i], blockBytes = *slot, blockBytes+(*slot).Bytes()
-	}
-	c.blocks = nil
-	space.Chain = chain.NewRenumbered(n, blocks, rank, o.Monitor.Err)
-	if err := o.Monitor.Err(); err != nil {
+	var err error
+	space.Chain, err = c.builder.Chain(space.Len(), o.Monitor)
+	if err != nil {
 		return nil, err
 	}
-	work.Dropped(blockBytes)
 	return space, nil
-}
-
-// A collector turns batches into blocks.
-type collector struct {
-	store  chain.Store
-	blocks []**chain.Block // each is filled in by a job
-	small  arcs            // batches too small for a block of their own
-	record *arcs           // all arcs, while they are few
-}
-
-// maxRecordedArcs keeps a record at some tens of megabytes.
-const maxRecordedArcs = 1 << 21
-
-func (c *collector) collect(b *batch) func() {
-	if c.record != nil {
-		c.record.append(b)
-		if c.record.causes = append(c.record.causes, b.causes...); len(c.record.causes) > maxRecordedArcs {
-			c.record = nil
-		}
-	}
-	if b.done == nil {
-		c.small.append(b)
-		if c.small.rates = append(c.small.rates, b.rates...); len(c.small.start) > statesPerBatch {
-			c.flush()
-		}
-		return nil
-	}
-	c.flush()
-	slot := new(*chain.Block)
-	c.blocks = append(c.blocks, slot)
-	return func() { *slot = c.store.NewBlock(b.first, b.start, b.targets, b.rates) }
-}
-
-func (c *collector) flush() {
-	if a := &c.small; len(a.start) > 0 {
-		c.blocks = append(c.blocks, new(c.store.NewBlock(a.first, a.start, a.targets, a.rates)))
-		a.start, a.targets, a.rates = a.start[:0], a.targets[:0], a.rates[:0]
-	}
 }
 
 // Len returns the number of states.

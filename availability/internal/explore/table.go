@@ -35,8 +35,11 @@ func (t *table) len() int { return len(t.parents) }
 
 func (t *table) key(state int) key { return t.keys[state*t.words : (state+1)*t.words] }
 
+// goldenRatio is 2⁶⁴ over that number. A product with it mixes all bits into the highest.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 func hashWord(seed, word uint64) uint64 {
-	high, low := bits.Mul64(seed^word^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
+	high, low := bits.Mul64(seed^word^0x2d358dccaa6c78a5, goldenRatio)
 	return (high ^ low) * 0xd6e8feb86659fd93
 }
 
@@ -46,6 +49,19 @@ func hashKey(k key) uint32 {
 		h = hashWord(h, word)
 	}
 	return uint32(h >> 32)
+}
+
+// hashKeys fills hashes with those of as many consecutive keys.
+func hashKeys(hashes []uint32, keys []uint64, words int) {
+	if words == 1 {
+		for i, word := range keys[:len(hashes)] {
+			hashes[i] = uint32(hashWord(0, word) >> 32)
+		}
+		return
+	}
+	for i := range hashes {
+		hashes[i] = hashKey(keys[i*words : (i+1)*words])
+	}
 }
 
 // number returns the number of k, whose hash is h, and adds k if it is new.
@@ -63,8 +79,9 @@ func (t *table) number(k key, h uint32, parent int) int {
 	return t.len() - 1
 }
 
-// numberWords is number for many keys of one word each. The table must have room for them.
-func (t *table) numberWords(keys []uint64, hashes, parents []uint32, states []uint32) {
+// numberWords is number for many keys of one word each, of which key i has the parent
+// firstParent+i. The table must have room for them.
+func (t *table) numberWords(keys []uint64, hashes, states []uint32, firstParent int) {
 	slots, known := t.slots, t.keys[:cap(t.keys)]
 	mask := uint32(len(slots) - 1)
 	for i, k := range keys {
@@ -73,7 +90,7 @@ func (t *table) numberWords(keys []uint64, hashes, parents []uint32, states []ui
 			slot := slots[at]
 			if slot == 0 {
 				states[i] = uint32(t.len())
-				t.keys, t.parents = append(t.keys, k), append(t.parents, parents[i])
+				t.keys, t.parents = append(t.keys, k), append(t.parents, uint32(firstParent+i))
 				slots[at] = tag | uint32(t.len())
 				break
 			}
@@ -106,19 +123,17 @@ func (t *table) reserve(n int) {
 	}
 }
 
-// resize leaves the old keys untouched, since other goroutines may be reading them.
+// resize drops each old array before it makes the next new one, which halves the peak.
 func (t *table) resize(slots int) {
+	oldSlots := len(t.slots)
+	t.slots = nil
+	work.Dropped(4 * oldSlots)
 	t.keys = append(work.Array[uint64](slots / 2 * t.words)[:0], t.keys...)
 	t.parents = append(work.Array[uint32](slots / 2)[:0], t.parents...)
+	work.Dropped((8*t.words + 4) * t.len())
 	t.slots = work.Array[uint32](slots)
 	mask := uint32(slots - 1)
-	var hashes [warmKeys]uint32
-	for first := 0; first < t.len(); first += warmKeys {
-		hashes := hashes[:min(warmKeys, t.len()-first)]
-		for i := range hashes {
-			hashes[i] = hashKey(t.key(first + i))
-		}
-		t.warm(hashes)
+	t.eachWarmed(0, func(first int, hashes []uint32) {
 		for i, h := range hashes {
 			at := h & mask
 			for t.slots[at] != 0 {
@@ -126,7 +141,35 @@ func (t *table) resize(slots int) {
 			}
 			t.slots[at] = h&^mask | uint32(first+i+1)
 		}
+	})
+}
+
+// eachWarmed passes do the hashes of the states from first on, some at a time, with their slots in the cache.
+func (t *table) eachWarmed(first int, do func(first int, hashes []uint32)) {
+	room := make([]uint32, min(warmKeys, t.len()-first))
+	for ; first < t.len(); first += warmKeys {
+		hashes := room[:min(warmKeys, t.len()-first)]
+		hashKeys(hashes, t.keys[first*t.words:], t.words)
+		t.warm(hashes)
+		do(first, hashes)
 	}
+}
+
+// renumber gives state first+i the number rank[i] in the slots. The caller then moves the keys.
+//
+// A search may take a slot that has just been given its number for the one that it wants.
+// The two then share their tag and a run of full slots, so that either serves for either state.
+func (t *table) renumber(first int, rank []uint32) {
+	slots, mask := t.slots, uint32(len(t.slots)-1)
+	t.eachWarmed(first, func(state int, hashes []uint32) {
+		for i, h := range hashes {
+			at := h & mask
+			for slots[at] != h&^mask|uint32(state+i+1) {
+				at = (at + 1) & mask
+			}
+			slots[at] = h&^mask | (rank[state+i-first] + 1)
+		}
+	})
 }
 
 // warmKeys is the number of slots warmed at a time: few enough to stay in the nearest cache.
@@ -135,13 +178,14 @@ const warmKeys = 128
 // repack changes the layout of the keys.
 func (t *table) repack(from, to *layout) {
 	keys := work.Array[uint64](t.len() * to.words)
+	moves := from.movesTo(to)
 	work.Ranges(t.len(), statesPerTask, func(_, lo, hi int) {
-		m := make([]int, len(from.fields))
 		for state := lo; state < hi; state++ {
 			old, k := t.key(state), keys[state*to.words:(state+1)*to.words]
-			from.unpack(old, m)
-			to.pack(m, k)
-			k[0] |= old[0] & targetBit
+			k[0] = old[0] & targetBit
+			for _, m := range moves {
+				k[m.to.word] |= uint64(m.from.get(old)) << m.to.shift
+			}
 		}
 	})
 	t.words, t.keys = to.words, keys

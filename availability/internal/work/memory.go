@@ -1,7 +1,6 @@
 package work
 
 import (
-	"runtime"
 	"runtime/debug"
 	"unsafe"
 )
@@ -11,15 +10,13 @@ const (
 	largeArray = 4 << 20
 	// largeGarbage is the size in bytes from which a collection is worth its time.
 	largeGarbage = 16 << 20
-	// hugeGarbage is the size from which it goes back to the system, since its holes may fit no later array.
-	hugeGarbage = 128 << 20
 )
 
 // Array is make([]T, n), on huge pages where the system offers them. They
 // spare most page faults, and most TLB misses of a hash table.
-func Array[T uint32 | uint64 | int32 | float32 | float64](n int) []T {
+func Array[T any](n int) []T {
 	a := make([]T, n)
-	if size := n * int(unsafe.Sizeof(T(0))); size >= largeArray {
+	if size := n * int(unsafe.Sizeof(*new(T))); size >= largeArray {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&a[0])), size))
 	}
 	return a
@@ -48,11 +45,9 @@ func (e MemoryError) Unwrap() error { return e.Err }
 func (MemoryError) MemoryLimit() {}
 
 // Dropped says that arrays of about so many bytes have become garbage. If that
-// is much it is collected now, so that the next phase reuses the memory.
+// is much it goes back to the system now, since its holes may fit no later array.
 func Dropped(bytes int) {
-	if bytes >= hugeGarbage {
+	if bytes >= largeGarbage {
 		debug.FreeOSMemory()
-	} else if bytes >= largeGarbage {
-		runtime.GC()
 	}
 }

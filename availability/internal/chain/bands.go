@@ -1,0 +1,213 @@
+package chain
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/quorate/quorate/availability/internal/work"
+)
+
+// bandSize is the number of consecutive states in a band: two vector registers, and one cache line.
+const bandSize = 8
+
+// bandRates has a rate for each state, or lane, of a band.
+type bandRates = [bandSize]float64
+
+// A diagonal is the arcs from the states source+k to the states first+k of a band,
+// for some k below bandSize. Where it has no arc, source+k need not be a state.
+type diagonal struct {
+	source int32
+	rates  quadPair
+}
+
+// bands is a sparse matrix of rates for chains whose arcs run side by side, as
+// they do if like states have neighbouring numbers. A diagonal then holds three
+// to five arcs in eight bytes, and a sweep handles it in two vector instructions.
+type bands struct {
+	states, arcs int
+	start        []uint32   // band b is entered by the diagonals start[b] to start[b+1]-1
+	diagonals    []diagonal // with a spare capacity of lookahead
+	quadTable
+	// awkward lists, in rising order, the bands whose states cannot be relaxed all
+	// at once: one is entered from an earlier one, or a vector would pass an end of the chain.
+	awkward []int32
+}
+
+// lookahead is how many diagonals ahead the assembly reads, to fetch their sources in time.
+const lookahead = 48
+
+func (b *bands) len() int { return len(b.start) - 1 }
+
+func (b *bands) into(band int) []diagonal { return b.diagonals[b.start[band]:b.start[band+1]] }
+
+// findAwkward fills in b.awkward.
+func (b *bands) findAwkward() {
+	parts := make([][]int32, work.Parts(b.len(), statesPerTask))
+	work.Ranges(b.len(), statesPerTask, func(part, lo, hi int) {
+		for band := lo; band < hi; band++ {
+			if b.isAwkward(band) {
+				parts[part] = append(parts[part], int32(band))
+			}
+		}
+	})
+	b.awkward = slices.Concat(parts...)
+}
+
+func (b *bands) isAwkward(band int) bool {
+	first := band * bandSize
+	for _, d := range b.into(band) {
+		lag := uint(first - int(d.source))
+		if !b.fits(d) || lag < bandSize && b.lanesOf(d.rates)>>lag != 0 {
+			return true
+		}
+	}
+	return first+bandSize > b.states
+}
+
+// fits reports whether all sources of d, with an arc or without, are states.
+func (b *bands) fits(d diagonal) bool { return d.source >= 0 && int(d.source)+bandSize <= b.states }
+
+// arcsInto yields the source and rate of each arc into state j, until yield returns false.
+func (b *bands) arcsInto(j int, yield func(source int, rate float64) bool) {
+	lane := j % bandSize
+	for _, d := range b.into(j / bandSize) {
+		if b.lanesOf(d.rates)>>lane&1 != 0 && !yield(int(d.source)+lane, b.rate(d.rates, lane)) {
+			return
+		}
+	}
+}
+
+// allFollowEarlier reports whether every state but the first is entered from an earlier one.
+func (b *bands) allFollowEarlier() bool {
+	for band := range b.len() {
+		first := band * bandSize
+		var entered uint8
+		if band == 0 {
+			entered = 1
+		}
+		for _, d := range b.into(band) {
+			earlier := uint8((int(d.source) - first) >> (bits.UintSize - 1)) // all bits or none
+			entered |= b.lanesOf(d.rates) & earlier
+		}
+		if bits.OnesCount8(entered) < min(bandSize, b.states-first) {
+			return false
+		}
+	}
+	return true
+}
+
+// allLeadToFirst is Chain.allLeadToFirst, a band at a time.
+func (b *bands) allLeadToFirst() bool {
+	const scans = 32
+	// Both have a bit for each state, and a spare band at either end.
+	found, followed := make([]uint8, b.len()+2), make([]uint8, b.len()+2)
+	found[1] = 1
+	left := b.states
+	follow := func(at int) {
+		fresh := found[at] &^ followed[at]
+		followed[at] = found[at]
+		left -= bits.OnesCount8(fresh)
+		for _, d := range b.into(at - 1) {
+			source := uint(d.source + bandSize)
+			sources := uint(b.lanesOf(d.rates)&fresh) << (source % bandSize)
+			found[source/bandSize] |= uint8(sources)
+			found[source/bandSize+1] |= uint8(sources >> bandSize)
+		}
+	}
+	for scan := 0; scan < scans && left > 0; scan++ {
+		at, direction := 0, 1
+		if scan%2 == 1 {
+			at, direction = len(found)-1, -1
+		}
+		for ; uint(at) < uint(len(found)); at += direction {
+			if found[at] != followed[at] {
+				follow(at)
+			}
+		}
+	}
+	var queue []int32
+	queued := make([]bool, len(found))
+	offer := func(at int32) {
+		if found[at] != followed[at] && !queued[at] {
+			queue, queued[at] = append(queue, at), true
+		}
+	}
+	for at := range int32(len(found)) {
+		offer(at)
+	}
+	for len(queue) > 0 {
+		at := int(queue[0])
+		queue, queued[at] = queue[1:], false
+		follow(at)
+		for _, d := range b.into(at - 1) {
+			offer((d.source + bandSize) / bandSize)
+			offer((d.source+bandSize)/bandSize + 1)
+		}
+	}
+	return left == 0
+}
+
+// rows returns the same matrix by rows.
+func (b *bands) rows() rows {
+	r := rows{start: work.Array[uint32](b.states + 1), entries: work.Array[uint32](b.arcs)}
+	indices := b.shareRates(&r)
+	if indices == nil {
+		r.rates = work.Array[float64](b.arcs)
+	}
+	const bandsPerTask = statesPerTask / bandSize
+	work.Ranges(b.len(), bandsPerTask, func(_, lo, hi int) {
+		for band := lo; band < hi; band++ {
+			counts := r.start[band*bandSize+1:]
+			for _, d := range b.into(band) {
+				for lanes := b.lanesOf(d.rates); lanes != 0; lanes &= lanes - 1 {
+					counts[bits.TrailingZeros8(lanes)]++
+				}
+			}
+		}
+	})
+	accumulate(r.start)
+	work.Ranges(b.len(), bandsPerTask, func(_, lo, hi int) {
+		for band := lo; band < hi; band++ {
+			var cursor [bandSize]uint32
+			copy(cursor[:], r.start[band*bandSize:])
+			for _, d := range b.into(band) {
+				var halves [2][quadSize]uint16
+				if indices != nil {
+					halves[0], halves[1] = indices[d.rates.low], indices[d.rates.high]
+				}
+				for lanes := b.lanesOf(d.rates); lanes != 0; lanes &= lanes - 1 {
+					lane := bits.TrailingZeros8(lanes)
+					at, source := cursor[lane], uint32(int(d.source)+lane)
+					cursor[lane]++
+					if indices == nil {
+						r.entries[at], r.rates[at] = source, b.rate(d.rates, lane)
+					} else {
+						r.entries[at] = source<<r.shift | uint32(halves[lane/quadSize][lane%quadSize])
+					}
+				}
+			}
+		}
+	})
+	return r
+}
+
+// shareRates gives r a table of the rates of b, and returns where each lies in it.
+// It returns nil if r must be wide.
+func (b *bands) shareRates(r *rows) [][quadSize]uint16 {
+	shift := rateBits(b.states)
+	table, indices := newRateTable(), make([][quadSize]uint16, len(b.quads))
+	for i := range b.quads {
+		for lane, rate := range b.quads[i] {
+			if rate == 0 {
+				continue
+			}
+			index := table.add(rate)
+			if shift == 0 || index >= 1<<shift {
+				return nil
+			}
+			indices[i][lane] = uint16(index)
+		}
+	}
+	r.rates, r.shift = table.rates, shift
+	return indices
+}
