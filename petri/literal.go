@@ -67,7 +67,7 @@ func (s *scanner) literal() (Expr, error) {
 	if currency != "" && u.tag == Plain {
 		u.tag = Money
 	}
-	return exactConst(value).withUnit(u).withNotes(notes{Notation: Notation{Currency: currency}}), nil
+	return exactConst(value).withUnit(u).withNotes(notes{Notation: typed.Notation{Currency: currency}}), nil
 }
 
 // currency reads a currency sign, and returns "" if there is none.

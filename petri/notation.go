@@ -6,35 +6,21 @@ import (
 	"math"
 
 	"github.com/quorate/quorate/internal/clip"
+	"github.com/quorate/quorate/internal/typed"
 )
-
-// A Notation is what the text of an expression, and of the parameters in it,
-// says beyond its value and its dimension.
-type Notation struct {
-	// Currency is that of a price: its sign, such as "$" for USD too, or else its code.
-	Currency string
-	// Converted says that the price is scaled by a fraction, which may be a rate of exchange.
-	Converted bool
-	// Unitless is a term without a unit that is added to a time, as the 5 of "5 + 2ms".
-	Unitless string
-	// Periodless is a term that is added to a rate and is none, as the $5 of "$1/h + $5".
-	Periodless string
-	// Raised is set where a percentage is added to a number above 1, as in
-	// "2 + 25%". It holds the product that may be meant, "2 * (1 + 25%)".
-	Raised string
-}
 
 // notes are what a node keeps of how it was written.
 type notes struct {
-	Notation
+	typed.Notation
 	// rise is like Raised, for any number, if the node is itself that sum.
 	rise string
 	// monthly says that a month divides it.
 	monthly bool
 }
 
-// Notation returns what e's text says beyond its value.
-func (e Expr) Notation() Notation { return e.notes().Notation }
+func init() {
+	typed.NotationOf = func(expr any) typed.Notation { return expr.(Expr).notes().Notation }
+}
 
 func (e Expr) notes() notes {
 	if e.n == nil || e.n.notes == nil {
@@ -92,7 +78,7 @@ func isFraction(e Expr) bool {
 
 // checkCurrencies refuses to add or compare prices in two currencies.
 func checkCurrencies(a, b Expr) error {
-	u, v := a.Notation(), b.Notation()
+	u, v := a.notes(), b.notes()
 	if u.Currency == "" || v.Currency == "" || u.Currency == v.Currency || u.Converted || v.Converted {
 		return nil
 	}

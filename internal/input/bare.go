@@ -10,6 +10,7 @@ import (
 
 	"github.com/quorate/quorate/internal/input/document"
 	"github.com/quorate/quorate/internal/prose"
+	"github.com/quorate/quorate/internal/typed"
 	"github.com/quorate/quorate/internal/warning"
 	"github.com/quorate/quorate/petri"
 )
@@ -34,7 +35,7 @@ func (b *binder) noteTime(v *value, e petri.Expr, want petri.Dimension) {
 	if b.declaresUnit {
 		return
 	}
-	if term := e.Notation().Unitless; term != "" {
+	if term := typed.NotationOf(e).Unitless; term != "" {
 		b.warn(warning.BareTime, v, "in this sum %s has no unit, so it is in seconds: write its unit%s", quote(term), b.params.explain(v))
 	}
 	t, from := &b.bareTimes, b.origin(v)

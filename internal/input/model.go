@@ -34,7 +34,7 @@ type Model struct {
 	Title    string
 	TimeUnit time.Duration
 	Params   []Param // in the file's order
-	// Currency is that of every price, as petri.Notation has it, or "" if no price names one.
+	// Currency is that of every price, as typed.Notation has it, or "" if no price names one.
 	Currency string
 	// CostPer is the period of every price in Problem, such as "month" or "3 years".
 	// It is "" if the file gives neither cost_per nor a price with a period.

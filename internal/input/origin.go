@@ -52,7 +52,7 @@ func (b *binder) warnValue(v *value, format string, args ...any) {
 // warnOfReadings warns where v, which is sound, may be meant as something else than e.
 func (b *binder) warnOfReadings(v *value, e petri.Expr, want petri.Dimension) {
 	text := b.asTyped(v)
-	if product := e.Notation().Raised; product != "" {
+	if product := typed.NotationOf(e).Raised; product != "" {
 		b.warnValue(v, "a percentage is added as a plain number here: for a share of what it is added to write %s", quote(product))
 	}
 	if r, ok := typed.ParseRange(text); ok && b.mayBeRange(v, r) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/internal/typed"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -30,7 +31,7 @@ type money struct {
 type price struct {
 	value *value
 	row   string // as in binder.rowOf
-	petri.Notation
+	typed.Notation
 }
 
 // periodText cuts a period such as "per 3 years" into its count and its unit.
@@ -121,7 +122,7 @@ func (b *binder) periodFactor(v *value, e petri.Expr) petri.Expr {
 	if !periodic {
 		return petri.Const(1)
 	}
-	if term := e.Notation().Periodless; term != "" {
+	if term := typed.NotationOf(e).Periodless; term != "" {
 		b.failValue(v, "in this sum %s has no period: give it one, as in %s", quote(term), quote(term+"/month"))
 	}
 	if m := timesHours.FindStringSubmatch(v.Text); m != nil && !perMonthOrYear.MatchString(v.Text) {
@@ -166,7 +167,7 @@ func describeKey(v *value) string {
 
 // noteCurrency keeps the currency of e, which was read from v, for oneCurrency.
 func (b *binder) noteCurrency(v *value, e petri.Expr) {
-	if n := e.Notation(); n.Currency != "" {
+	if n := typed.NotationOf(e); n.Currency != "" {
 		b.money.prices = append(b.money.prices, price{v, b.rowOf[v], n})
 	}
 }
