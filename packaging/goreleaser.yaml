@@ -30,9 +30,8 @@ archives:
     files:
       - { src: README.md, info: *owner }
       - { src: LICENSE, info: *owner }
-      - { src: docs, info: *owner }
-      - { src: configs/*.toml, info: *owner }
-      - { src: configs/*.csv, info: *owner }
+      - { src: extras/docs, dst: docs, info: *owner }
+      - { src: extras/configs, dst: configs, info: *owner }
       - { src: extras/NOTICES, strip_parent: true, info: *owner }
       - { src: extras/completions/*, dst: completions, info: *owner }
       - { src: extras/man/*, dst: man/man1, info: *owner }
@@ -43,7 +42,6 @@ nfpms:
     release: "1"
     section: science
     priority: optional
-    license: MIT
     maintainer: "{{ .Env.QUORATE_MAINTAINER }}"
     mtime: "{{ .CommitDate }}"
     description: |-
@@ -55,13 +53,13 @@ nfpms:
       - { src: extras/copyright, dst: /usr/share/doc/quorate/copyright }
       - { src: extras/changelog.Debian.gz, dst: /usr/share/doc/quorate/changelog.Debian.gz }
       - { src: README.md, dst: /usr/share/doc/quorate/README.md }
-      - { src: docs, dst: /usr/share/doc/quorate/docs, type: tree }
+      - { src: extras/docs, dst: /usr/share/doc/quorate/docs, type: tree }
       - { src: extras/man/*, dst: /usr/share/man/man1/ }
       - { src: extras/completions/quorate.bash, dst: /usr/share/bash-completion/completions/quorate }
       - { src: extras/completions/quorate.fish, dst: /usr/share/fish/vendor_completions.d/quorate.fish }
       - { src: extras/completions/quorate.zsh, dst: /usr/share/zsh/vendor-completions/_quorate }
     deb:
-      lintian_overrides: [statically-linked-binary]
+      lintian_overrides: [statically-linked-binary, initial-upload-closes-no-bugs]
 
 checksum:
   name_template: checksums.txt
