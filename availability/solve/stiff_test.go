@@ -37,10 +37,22 @@ func TestStiffTiersAtFullSize(t *testing.T) {
 	r := expect(t, independent(t, tiers...), map[string]float64{
 		"P_at(" + tiersDown + ", 720)": -math.Expm1(logUp),
 		"P_at(down0 > 2, 720)":         atLeastDown(12, 3, tiers[0].downAt(time)),
+		"1 - P_by(down1 > 0, 720)":     math.Exp(-8 * tiers[1].fail * time),
 		"E_at(down4, 720)":             12 * tiers[4].downAt(time),
 		"5*720 - E_over(up3, 720)":     5 * tiers[3].downOver(time),
 	})
 	expectMethod(t, r, "Krylov")
+}
+
+// After ten years the start is long forgotten, so the long run is a check by another method.
+func TestCoupledTiersReachTheLongRun(t *testing.T) {
+	net := coupledTiers(t, tiers[0], tiers[1], unit{3, 1.0 / 720, 6}, tiers[3], unit{6, 0.2 / year, 1.0 / 336})
+	const rare = "down4 > 4 && down1 > 0"
+	limit, err := solve.Measures(t.Context(), net, parseMeasures(t, net, "P("+rare+")"), solve.Options{})
+	if err != nil || limit.Values[0] > 1e-10 {
+		t.Fatal(limit, err)
+	}
+	expectMethod(t, expect(t, net, map[string]float64{"P_at(" + rare + ", 87600)": limit.Values[0]}), "Krylov")
 }
 
 func BenchmarkStiffTransient(b *testing.B) {

@@ -98,7 +98,7 @@ func withTraps(rng *rand.Rand, out [][]testArc) (reached [][]testArc) {
 	return reached
 }
 
-func withoutLimit(float64) error { return nil }
+func withoutLimit(float64) bool { return true }
 
 // Krylov steps may give up, but an answer must be as good as it claims.
 func TestKrylovStepsAgreeWithTwins(t *testing.T) {
@@ -122,7 +122,7 @@ func TestKrylovStepsAgreeWithTwins(t *testing.T) {
 				if seed%2 == 1 {
 					readings = readings[rng.IntN(len(readings)):][:1] // so that more states are left out
 				}
-				got, accuracy, err := s.krylov(c, start, time, readings, withoutLimit)
+				got, accuracy, err := s.krylov(c, start, time, readings, mostKrylovBytes, withoutLimit)
 				if errors.Is(err, errTooManySteps) {
 					t.Logf("seed %d: gave up", seed)
 					gaveUp++
@@ -194,7 +194,7 @@ func TestKrylovStepsFollowAnOscillation(t *testing.T) {
 			}
 			weight *= c.time / (ticks + 1)
 		}
-		got, accuracy, err := newSolver(t).krylov(chain, []Mass{{0, 1}}, c.time, []Reading{firstHalf}, withoutLimit)
+		got, accuracy, err := newSolver(t).krylov(chain, []Mass{{0, 1}}, c.time, []Reading{firstHalf}, mostKrylovBytes, withoutLimit)
 		if err != nil || !(math.Abs(got[0]/want-1) <= accuracy.Relative) {
 			t.Errorf("%v: got %v, %v, %v; want %v", c, got, accuracy, err, want)
 		}
@@ -209,7 +209,7 @@ func TestKrylovStepsKeepTheDigitsOfADecay(t *testing.T) {
 		out[i], alive.States[i] = append(out[i], testArc{len(out) - 1, 1e-3}), true
 	}
 	for _, decay := range []float64{30, 100} {
-		got, accuracy, err := newSolver(t).krylov(build(out), []Mass{{0, 1}}, decay*1e3, []Reading{alive}, withoutLimit)
+		got, accuracy, err := newSolver(t).krylov(build(out), []Mass{{0, 1}}, decay*1e3, []Reading{alive}, mostKrylovBytes, withoutLimit)
 		if want := math.Exp(-decay); err != nil || !(math.Abs(got[0]/want-1) <= accuracy.Relative) || accuracy.Floor > transientFloor {
 			t.Errorf("got %v, %v, %v; want %v", got, accuracy, err, want)
 		}
@@ -220,12 +220,7 @@ func TestKrylovStepsStopWhenTheyCostTooMuch(t *testing.T) {
 	c := build(clockBesideFastCycle(60, 1e8))
 	s, readings := newSolver(t), randomReadings(rand.New(rand.NewPCG(1, 1)), c.Len())
 	for _, allowed := range []float64{0, 1e5, 1e6} {
-		_, _, err := s.krylov(c, []Mass{{0, 1}}, 675, readings, func(cost float64) error {
-			if cost > allowed {
-				return errTooManySteps
-			}
-			return nil
-		})
+		_, _, err := s.krylov(c, []Mass{{0, 1}}, 675, readings, mostKrylovBytes, func(cost float64) bool { return cost <= allowed })
 		if !errors.Is(err, errTooManySteps) || len(s.Methods) > 0 {
 			t.Errorf("with a budget of %g: got %v and the methods %v", allowed, err, s.Methods)
 		}

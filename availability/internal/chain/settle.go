@@ -9,6 +9,18 @@ const (
 	settledFloor = 1e-270
 )
 
+// maySettle reports whether a distribution could find its lasting shape within some time.
+// It cannot if two states that are not absorbing each hold on to their mass for longer.
+func (c *Chain) maySettle(time float64) bool {
+	slow := 0
+	for _, exit := range c.exit {
+		if exit > 0 && exit*time < 1 {
+			slow++
+		}
+	}
+	return slow < 2
+}
+
 // A settling watches a walk for the moment from which its distribution over
 // the states that are not absorbing keeps its shape, and only drains. The rest
 // of the walk then has a closed form.

@@ -15,8 +15,13 @@ const (
 	cheapTransient = 2e6
 	// cheapImplicit is the same for implicit steps, which give more digits than Krylov steps.
 	cheapImplicit = 5e8
-	// orderingCost and krylovCost are the usual costs of an order of elimination and of Krylov steps, in steps of a walk.
-	orderingCost, krylovCost = 1000, 20_000
+	// In steps of a walk, these are the usual costs of an order of elimination, of Krylov
+	// steps, and of the one or two Krylov steps that would replace a short walk.
+	orderingCost, krylovCost, fewKrylovCost = 1000, 20_000, 3000
+	// thinPenalty is how much more they cost on a long, thin chain.
+	thinPenalty = 10
+	// Krylov steps may take mostKrylovBytes, or fewKrylovBytes if a walk, which needs next to none, would not be much slower.
+	mostKrylovBytes, fewKrylovBytes = 4 << 30, 256 << 20
 	// mostTransient is the cost at which a method gives up: some minutes.
 	mostTransient = 4e11
 	// mostSteps keeps the rounding errors of a method's steps below 1e-9 in all.
@@ -50,36 +55,38 @@ func (s *Solver) Transient(c *Chain, start []Mass, t float64, readings []Reading
 // transient tries the methods in the order of their likely cost. That of uniformisation grows
 // with rate × t, that of implicit steps with the factors, and that of Krylov steps with neither.
 func (s *Solver) transient(c *Chain, start []Mass, t float64, readings []Reading, rate float64) ([]float64, Accuracy, error) {
-	size := float64(c.Arcs() + c.Len())
-	walkSteps := rateMargin * rate * t
-	steps := max(cheapTransient/size, orderingCost)
-	if c.Arcs() > fewArcs && walkSteps <= krylovCost {
-		steps = krylovCost
+	size, isLarge := float64(c.Arcs()+c.Len()), c.Arcs() > fewArcs
+	walkSteps, firstSteps := rateMargin*rate*t, max(cheapTransient/size, orderingCost)
+	if isLarge && walkSteps <= fewKrylovCost {
+		firstSteps = fewKrylovCost
 	}
-	p, accuracy, err := s.uniformise(c, start, t, readings, steps, c.Arcs() > fewArcs)
+	p, accuracy, err := s.uniformise(c, start, t, readings, firstSteps, isLarge && c.maySettle(firstSteps/rate))
 	if !errors.Is(err, errTooManySteps) {
 		return p, accuracy, err
 	}
-	ordering := sync.OnceValues(func() (*plan, error) { return s.plan(c, implicitBudget) })
-	// rivalCost is that of the cheaper of the other methods.
-	rivalCost := func() float64 {
-		cost := mostTransient
-		if walkSteps <= mostSteps {
-			cost = min(cost, walkSteps*size)
-		}
-		if order, err := ordering(); err == nil {
-			cost = min(cost, implicitCost(order))
-		}
-		return cost
+	walkCost := mostTransient
+	if walkSteps <= mostSteps {
+		walkCost = min(walkCost, walkSteps*size)
 	}
-	if c.Arcs() > fewArcs || rivalCost() > max(cheapImplicit, krylovCost*size) {
-		// A large chain is not even ordered unless the steps turn out to be slow.
-		p, accuracy, err = s.krylov(c, start, t, readings, func(cost float64) error {
-			if cost > min(krylovCost*size, mostTransient) && cost > rivalCost() {
-				return errTooManySteps
-			}
-			return nil
-		})
+	ordering := sync.OnceValues(func() (*plan, error) { return s.plan(c, implicitBudget) })
+	beatsImplicit := func(cost float64) bool {
+		order, err := ordering()
+		return err != nil || implicitCost(order) > max(cost, cheapImplicit)
+	}
+	// A chain that is large and wide is not even ordered unless Krylov steps turn out to be slow.
+	// One that is long and thin has small factors, and its mass travels too far for those steps.
+	isThin := c.Len() <= thinChain*c.levels()
+	expected := krylovCost * size
+	if isThin {
+		expected *= thinPenalty
+	}
+	worth := func(cost float64) bool { return cost <= walkCost && (cost <= expected || beatsImplicit(cost)) }
+	if isLarge && !isThin || beatsImplicit(expected) {
+		memory := float64(mostKrylovBytes)
+		if walkSteps <= krylovCost {
+			memory = fewKrylovBytes
+		}
+		p, accuracy, err = s.krylov(c, start, t, readings, memory, worth)
 		if !errors.Is(err, errTooManySteps) {
 			return p, accuracy, err
 		}

@@ -14,7 +14,7 @@ type course struct {
 	x   []float64
 	// mean is the integral of x so far, over the whole span.
 	mean []float64
-	// The error of each state is at most error × (x + floor), and that of its mean at most meanError + error × floor.
+	// Beside error × the goal's scale in all states together, x is off by at most error × x, and the mean by meanError.
 	error     float64
 	meanError []float64
 	// lost is the mass that went to states that were left out.
@@ -52,10 +52,13 @@ func (r *run) march(m *matrix, x []float64, g goal) (*course, error) {
 		if left <= stretch*length {
 			length = left
 		}
-		// Steps grow with the time, at worst in proportion to it.
+		// The step gets its part of the goal, as if all later ones grew in proportion to the time.
 		stepsLeft := math.Log(r.Span/c.now) / math.Log1p(length/c.now)
 		part := 1 / (stepsLeft + 1)
-		s, err := r.advance(m, c.x, length, goal{tolerance: part * (g.tolerance - c.error), floor: g.floor, loss: part * g.loss})
+		unspent := g.tolerance - c.error
+		own := g
+		own.tolerance, own.spare, own.loss = part*unspent, math.Sqrt(part)*unspent, part*g.loss
+		s, err := r.advance(m, c.x, length, own)
 		if errors.Is(err, errTooLong) {
 			const shortening = 4
 			length, boldness, failures = length/shortening, timid, failures+1

@@ -72,11 +72,11 @@ const (
 )
 
 // apply sets y to the step from v. It is the exact step from a vector that differs from v
-// by at most the returned residual in any state, which is at most the given tolerance.
+// by the returned residual, up to signs. That is within the tolerance in every state.
 //
 // That test holds whatever the levels are worth. An iteration that has stalled on a
 // fast cycle changes nothing and looks converged, but its residual stays.
-func (s *resolvent) apply(y, v []float64, tolerance float64) (residual float64, err error) {
+func (s *resolvent) apply(y, v []float64, tolerance float64) ([]float32, error) {
 	room := s.vectors.take(4, len(v))
 	defer s.vectors.giveBack(room)
 	high, low, correction := room[0], room[1], room[2]
@@ -90,11 +90,11 @@ func (s *resolvent) apply(y, v []float64, tolerance float64) (residual float64, 
 	for range mostRestarts {
 		left, err := s.minimise(correction, high, room[3], max(cut, deepestCut))
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		s.top.sweepUp(correction, high)
 		s.top.deduct(high, low, correction, s.shift)
-		residual = 0
+		residual := 0.0
 		for j, unit := range s.units {
 			y[j] += correction[j] / unit
 			residual = max(residual, math.Abs(high[j])/unit)
@@ -106,11 +106,21 @@ func (s *resolvent) apply(y, v []float64, tolerance float64) (residual float64, 
 		if residual <= tolerance {
 			const mostRatio = 1e6
 			s.ratio = min(max(residual/(left+leastValue), 1/mostRatio), mostRatio)
-			return residual, nil
+			return s.inUnits(high), nil
 		}
 		cut = tolerance / (margin * margin * residual)
 	}
-	return 0, errTooLong
+	return nil, errTooLong
+}
+
+// inUnits returns the size of a residual as a change of the vector that the step starts from.
+func (s *resolvent) inUnits(residual []float64) []float32 {
+	const leastNormal = 0x1p-126
+	sizes := make([]float32, len(residual))
+	for j, unit := range s.units {
+		sizes[j] = float32(math.Abs(residual[j])/unit/s.shift + leastNormal)
+	}
+	return sizes
 }
 
 // minimise solves y (shift - Q) = b roughly, by GMRES on the changes that a cycle makes.

@@ -10,6 +10,7 @@ package stiff
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 // A Chain is a continuous-time Markov chain.
@@ -60,6 +61,8 @@ const (
 	mostStiffness = 1e17
 	// leastScale is the smallest reading that keeps its digits.
 	leastScale = 1e-260
+	// mostAttempts is enough to square the scale down to leastScale, and to tighten a few times.
+	mostAttempts = 10
 	// marchShare is the share of the tolerance that the steps may use up.
 	marchShare = 0.6
 	// trimShare is the share of the tolerance that the forecast may put in the states that are left out.
@@ -69,7 +72,7 @@ const (
 // The bytes for each state and arc: of the levels, and of the vectors of a step.
 const (
 	levelBytesPerState, levelBytesPerArc = 250, 50
-	stepBytesPerState                    = 8 * (mostDimensions + restartAfter + 16)
+	stepBytesPerState                    = 12*mostDimensions + 8*(restartAfter+16)
 )
 
 // A run is one call of Solve.
@@ -107,47 +110,55 @@ func Solve(p Problem) (Result, error) {
 	for _, reading := range p.Readings {
 		scale = min(scale, reading.Of(forecast)/caution)
 	}
-	for {
+	tolerance := marchShare * p.Tolerance
+	for range mostAttempts {
 		scale = max(scale, leastScale)
-		result, least, err := r.attempt(trim(m, forecast, rate, trimShare*p.Tolerance*scale), scale)
-		switch {
-		case err != nil:
+		loss := trimShare * p.Tolerance * scale
+		result, err := r.attempt(trim(m, forecast, rate, loss), scale, tolerance, loss)
+		if err != nil {
 			return Result{}, err
-		case result.Relative+result.Floor/least <= p.Tolerance:
-			return Result{Values: result.Values, Relative: result.Relative + result.Floor/least}, nil
-		case scale == leastScale:
+		}
+		least := slices.Min(result.Values)
+		switch relative := result.Relative + result.Floor/least; {
+		case relative <= p.Tolerance:
+			return Result{Values: result.Values, Relative: relative}, nil
+		case result.Relative > (1-trimShare)*p.Tolerance:
+			// A mean can be far below the end of a step, by which its error is measured.
+			tolerance *= marchShare * marchShare * p.Tolerance / result.Relative
+		case scale == leastScale && result.Floor <= leastScale:
 			return result, nil
+		case scale == leastScale:
+			return Result{}, ErrGaveUp
 		case least > result.Floor:
 			scale = min(scale, least) * min(1, p.Tolerance*least/result.Floor) / caution
 		default:
 			scale *= min(scale, p.Tolerance*p.Tolerance)
 		}
 	}
+	return Result{}, ErrGaveUp
 }
 
-// attempt solves a trimmed chain well enough for readings of the given scale. It also returns the least of them.
-func (r *run) attempt(t trimmed, scale float64) (result Result, least float64, err error) {
+// attempt solves a trimmed chain well enough for readings of the given scale.
+func (r *run) attempt(t trimmed, scale, tolerance, loss float64) (Result, error) {
 	if float64(stepBytesPerState*t.len()) > r.Memory {
-		return Result{}, 0, ErrGaveUp
+		return Result{}, ErrGaveUp
 	}
-	g := goal{tolerance: marchShare * r.Tolerance, floor: scale / float64(t.len()), loss: trimShare * r.Tolerance * scale}
-	c, err := r.march(t.matrix, t.narrow(r.Start), g)
+	// With this floor, the largest error of a state and the sum of all weigh about alike.
+	floor := scale / math.Sqrt(float64(t.len()))
+	c, err := r.march(t.matrix, t.narrow(r.Start), goal{tolerance: tolerance, scale: scale, floor: floor, loss: loss})
 	if err != nil {
-		return Result{}, 0, err
+		return Result{}, err
 	}
-	result = Result{Relative: c.error, Floor: c.error*scale + (1+c.error)*(c.x[t.sink()]+c.lost)}
+	result := Result{Relative: c.error, Floor: c.error*scale + (1+c.error)*(c.x[t.sink()]+c.lost)}
 	end, mean, meanError := t.widen(c.x), t.widen(c.mean), t.widen(c.meanError)
-	least = math.Inf(1)
 	for _, reading := range r.Readings {
 		value := reading.Of(end)
 		if reading.Averaged {
 			value = reading.Of(mean)
 			result.Relative = max(result.Relative, reading.Of(meanError)/max(value, scale))
+			result.Floor = max(result.Floor, result.Relative*(scale-value))
 		}
-		result.Values, least = append(result.Values, value), min(least, value)
+		result.Values = append(result.Values, value)
 	}
-	if result.Relative > r.Tolerance {
-		return Result{}, 0, ErrGaveUp
-	}
-	return result, least, nil
+	return result, nil
 }
