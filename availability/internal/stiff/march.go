@@ -28,6 +28,10 @@ const (
 	usualGrowth = 7
 	// timid is the most by which a step may grow after one that had to be cut short. It rises with each success.
 	timid = 1.5
+	// decayPerStep is about the logarithm of the most that a state can lose in one step and keep its digits.
+	decayPerStep = 2
+	// leastPart is the least share of the tolerance that a step gets, since a shorter one rounds no less.
+	leastPart = 1.0 / 400
 	// mostFailures in a row end a march. Each leaves the step a quarter as long.
 	mostFailures = 6
 	// mostSteps end it too, since their rounding alone would use up the tolerance.
@@ -45,7 +49,8 @@ func (r *run) march(m *matrix, x []float64, g goal) (*course, error) {
 	length, boldness, failures := usualGrowth*c.now, float64(usualGrowth+1), 0
 	for steps := 0; c.now < r.Span; steps++ {
 		left := r.Span - c.now
-		if steps == mostSteps || failures == mostFailures {
+		unspent := g.tolerance - c.error
+		if steps == mostSteps || failures == mostFailures || unspent < leastPart*g.tolerance {
 			return nil, ErrGaveUp
 		}
 		const stretch = 1.3 // spares a short last step
@@ -53,11 +58,12 @@ func (r *run) march(m *matrix, x []float64, g goal) (*course, error) {
 			length = left
 		}
 		// The step gets its part of the goal, as if all later ones grew in proportion to the time.
+		// There are more of them if a reading has to decay all the way to a tiny scale.
 		stepsLeft := math.Log(r.Span/c.now) / math.Log1p(length/c.now)
-		part := 1 / (stepsLeft + 1)
-		unspent := g.tolerance - c.error
+		part := 1 / max(stepsLeft+1, -math.Log(g.scale)/decayPerStep)
 		own := g
-		own.tolerance, own.spare, own.loss = part*unspent, math.Sqrt(part)*unspent, part*g.loss
+		own.tolerance = max(part*unspent, leastPart*g.tolerance)
+		own.spare, own.loss = math.Sqrt(part)*unspent, part*g.loss
 		s, err := r.advance(m, c.x, length, own)
 		if errors.Is(err, errTooLong) {
 			const shortening = 4

@@ -33,12 +33,12 @@ func (s *space) grow(g goal) (step, error) {
 		solvesShare = 1.0 / 40 // of the tolerance, for each
 		fixedShare  = 0.8      // of the tolerance, for the errors that a larger space does not lessen
 	)
-	share, gain, larger, tolerance := 1.0, theta*s.first, true, g.tolerance
+	share, gain, larger := 1.0, theta*s.first, true
 	best, bestAt := math.Inf(1), 0
 	for share >= leastShare {
 		if larger {
 			// The later a vector comes, the less it counts, and the rougher its solve may be.
-			if err := s.extend(min(roughest, solvesShare*tolerance/(s.excess*gain))); err != nil {
+			if err := s.extend(min(roughest, solvesShare*g.tolerance/(s.excess*gain))); err != nil {
 				return step{}, err
 			}
 		}
@@ -46,20 +46,20 @@ func (s *space) grow(g goal) (step, error) {
 		larger = last+1 < mostDimensions && s.remainder() > 0
 		if p := project(s.columns, s.first, share*theta); p != nil {
 			gain = min(theta*s.first, s.remainder()*p.byResult[last])
-			if s.remainder()*p.byResult[last]*floats.Norm(s.basis[last+1], math.Inf(1)) <= tolerance {
+			if s.remainder()*p.byResult[last]*floats.Norm(s.basis[last+1], math.Inf(1)) <= g.tolerance {
 				result, fixed := s.conclude(p, g, share)
 				if result.error < best/2 {
 					best, bestAt = result.error, last
 				}
 				// The error may come to rest at about that of the step before, which is noise in the start of this one.
-				if result.error <= tolerance || bestAt < last && result.error <= min(leniency*tolerance, g.spare) {
+				if result.error <= g.tolerance || bestAt < last && result.error <= min(leniency*g.tolerance, g.spare) {
 					return result, nil
 				}
-				larger = larger && fixed <= fixedShare*tolerance && last < bestAt+patience
+				larger = larger && fixed <= fixedShare*g.tolerance && last < bestAt+patience
 			}
 		}
 		if !larger {
-			share, tolerance = share/2, tolerance/math.Sqrt2
+			share /= 2
 		}
 	}
 	return step{}, errTooLong
