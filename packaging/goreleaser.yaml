@@ -52,6 +52,7 @@ nfpms:
     contents:
       - { src: extras/copyright, dst: /usr/share/doc/quorate/copyright }
       - { src: extras/changelog.Debian.gz, dst: /usr/share/doc/quorate/changelog.Debian.gz }
+      - { src: extras/NOTICES.gz, dst: /usr/share/doc/quorate/NOTICES.gz }
       - { src: README.md, dst: /usr/share/doc/quorate/README.md }
       - { src: extras/docs, dst: /usr/share/doc/quorate/docs, type: tree }
       - { src: extras/man/*, dst: /usr/share/man/man1/ }
