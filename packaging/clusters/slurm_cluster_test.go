@@ -19,7 +19,7 @@ import (
 // slurmConfig is a cluster of one node, which claims room for two parts whatever
 // the machine has. It tracks jobs by process group, and confines nothing.
 const slurmConfig = `ClusterName=quorate
-SlurmctldHost={host}(127.0.0.1)
+SlurmctldHost={host}({address})
 SlurmctldPort={controller port}
 SlurmdPort={node port}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
@@ -45,7 +45,7 @@ MessageTimeout=60
 JobRequeue=0
 JobFileAppend=0
 SlurmdParameters=config_overrides
-NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=16
+NodeName=node NodeHostname={host} NodeAddr={address} CPUs=16
 PartitionName=all Nodes=node Default=YES
 `
 
@@ -64,7 +64,7 @@ type slurm struct {
 
 func startSlurm(t *testing.T) *slurm {
 	t.Helper()
-	host := loopbackHost(t)
+	host, address := loopbackHost(t)
 	// Another user could not enter t.TempDir.
 	folder, err := os.MkdirTemp("", "slurm")
 	must(t, err)
@@ -77,7 +77,7 @@ func startSlurm(t *testing.T) *slurm {
 	s.mkdir(t, "spool")
 
 	controllerPort, nodePort := freePorts(t)
-	fill := strings.NewReplacer("{host}", host, "{user}", name, "{folder}", folder,
+	fill := strings.NewReplacer("{host}", host, "{address}", address, "{user}", name, "{folder}", folder,
 		"{controller port}", strconv.Itoa(controllerPort), "{node port}", strconv.Itoa(nodePort))
 	write(t, folder, "slurm.conf", fill.Replace(slurmConfig))
 	write(t, folder, "cgroup.conf", fill.Replace(cgroupConfig))
@@ -97,21 +97,21 @@ func startSlurm(t *testing.T) *slurm {
 	return s
 }
 
-// loopbackHost returns the machine's name. Slurm can listen either on every
-// address or on that of this name, so the name must stand for loopback.
-func loopbackHost(t *testing.T) string {
+// loopbackHost returns the machine's name and its address. Slurm can listen either
+// on every address or on that of this name, so the name must stand for loopback.
+func loopbackHost(t *testing.T) (name, address string) {
 	t.Helper()
 	host, err := os.Hostname()
 	must(t, err)
-	addresses, err := net.LookupIP(host)
+	addresses, err := net.DefaultResolver.LookupIP(t.Context(), "ip4", host)
 	must(t, err)
-	for _, address := range addresses {
-		if address.To4() != nil && !address.Equal(net.IPv4(127, 0, 0, 1)) {
-			t.Fatalf("Slurm would listen on %s: this test needs the name %s to stand for 127.0.0.1", address, host)
+	for _, ip := range addresses {
+		if !ip.IsLoopback() {
+			t.Fatalf("Slurm would listen on %s: this test needs the name %s to stand for a loopback address", ip, host)
 		}
 	}
-	short, _, _ := strings.Cut(host, ".")
-	return short
+	name, _, _ = strings.Cut(host, ".")
+	return name, addresses[0].String()
 }
 
 // chooseUser returns the name of the user who runs the test, or nobody in place of root.
