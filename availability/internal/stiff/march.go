@@ -28,8 +28,12 @@ const (
 	usualGrowth = 7
 	// timid is the most by which a step may grow after one that had to be cut short. It rises with each success.
 	timid = 1.5
+	// firstStrictness is for the solves of the first step, before any error has been seen.
+	firstStrictness = 4
 	// decayPerStep is about the logarithm of the most that a state can lose in one step and keep its digits.
 	decayPerStep = 2
+	// reserve is the share of the tolerance that later steps can count on, whatever the earlier ones took.
+	reserve = 0.25
 	// leastPart is the least share of the tolerance that a step gets, since a shorter one rounds no less.
 	leastPart = 1.0 / 400
 	// mostFailures in a row end a march. Each leaves the step a quarter as long.
@@ -45,12 +49,11 @@ func (r *run) march(m *matrix, x []float64, g goal) (*course, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.excess = usualGrowth
+	r.strictness = firstStrictness
 	length, boldness, failures := usualGrowth*c.now, float64(usualGrowth+1), 0
 	for steps := 0; c.now < r.Span; steps++ {
 		left := r.Span - c.now
-		unspent := g.tolerance - c.error
-		if steps == mostSteps || failures == mostFailures || unspent < leastPart*g.tolerance {
+		if steps == mostSteps || failures == mostFailures || c.error > overrun*g.tolerance/marchShare {
 			return nil, ErrGaveUp
 		}
 		const stretch = 1.3 // spares a short last step
@@ -58,9 +61,10 @@ func (r *run) march(m *matrix, x []float64, g goal) (*course, error) {
 			length = left
 		}
 		// The step gets its part of the goal, as if all later ones grew in proportion to the time.
-		// There are more of them if a reading has to decay all the way to a tiny scale.
+		// There are more of them if a reading has to decay all the way to the scale.
 		stepsLeft := math.Log(r.Span/c.now) / math.Log1p(length/c.now)
-		part := 1 / max(stepsLeft+1, -math.Log(g.scale)/decayPerStep)
+		part := 1 / max(stepsLeft+1, g.decay/decayPerStep)
+		unspent := max(g.tolerance-c.error, reserve*g.tolerance)
 		own := g
 		own.tolerance = max(part*unspent, leastPart*g.tolerance)
 		own.spare, own.loss = math.Sqrt(part)*unspent, part*g.loss

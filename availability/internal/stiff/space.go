@@ -24,21 +24,28 @@ type space struct {
 	residuals [][]float32 // of each solve
 }
 
+// These steer the growth of a space. The shares are of the tolerance.
+const (
+	solvesShare = 1.0 / 40 // for each solve
+	// The errors that a larger space does not lessen should come to aimedShare, and beyond fixedShare they end its growth.
+	aimedShare, fixedShare = 0.1, 0.8
+	// mostStrictness limits the tightening of solves, which is in vain where the error comes from rounding.
+	mostStrictness = 1000
+	// patience is the number of vectors that may fail to halve the error.
+	patience = 6
+	// leniency is the factor by which an error that no longer falls may pass the tolerance.
+	leniency = 4
+)
+
 // grow extends the space until it holds the step. If it cannot, it settles for a half, a quarter and so on.
 func (s *space) grow(g goal) (step, error) {
-	const (
-		leniency    = 4 // the factor by which an error that no longer falls may pass the tolerance
-		patience    = 6 // vectors that may fail to halve the error
-		leastShare  = 1.0 / 16
-		solvesShare = 1.0 / 40 // of the tolerance, for each
-		fixedShare  = 0.8      // of the tolerance, for the errors that a larger space does not lessen
-	)
+	const leastShare = 1.0 / 16
 	share, gain, larger := 1.0, theta*s.first, true
-	best, bestAt := math.Inf(1), 0
+	best, bestAt, strictness := math.Inf(1), 0, s.strictness
 	for share >= leastShare {
 		if larger {
 			// The later a vector comes, the less it counts, and the rougher its solve may be.
-			if err := s.extend(min(roughest, solvesShare*g.tolerance/(s.excess*gain))); err != nil {
+			if err := s.extend(min(roughest, solvesShare*g.tolerance/(strictness*gain))); err != nil {
 				return step{}, err
 			}
 		}
@@ -48,6 +55,9 @@ func (s *space) grow(g goal) (step, error) {
 			gain = min(theta*s.first, s.remainder()*p.byResult[last])
 			if s.remainder()*p.byResult[last]*floats.Norm(s.basis[last+1], math.Inf(1)) <= g.tolerance {
 				result, fixed := s.conclude(p, g, share)
+				if share == 1 {
+					s.strictness = min(max(strictness*fixed/(aimedShare*g.tolerance), 1), mostStrictness)
+				}
 				if result.error < best/2 {
 					best, bestAt = result.error, last
 				}
@@ -98,26 +108,31 @@ func (s *space) conclude(p *projection, g goal, share float64) (result step, fix
 		}
 	}
 	// The units were a guess at the end of the step. Errors are now taken relative to the real one.
-	truncation, excess := s.remainder()*p.byResult[last], 1.0
-	var whole, unchanged gauge
+	truncation := s.remainder() * p.byResult[last]
+	whole, unchanged := gauge{goal: g}, gauge{goal: g}
 	for j, unit := range s.units {
-		ratio := unit / (result.end[j] + g.floor)
-		excess = max(excess, ratio)
-		unchanged.add(ratio * slack[j])
-		whole.add(ratio * (slack[j] + truncation*math.Abs(s.basis[last+1][j])))
+		unchanged.add(unit*slack[j], result.end[j])
+		whole.add(unit*(slack[j]+truncation*math.Abs(s.basis[last+1][j])), result.end[j])
 	}
-	result.error, fixed = whole.error(g), unchanged.error(g)
-	const mostExcess = 100
-	s.excess = min(excess, mostExcess)
-	return result, fixed
+	result.error = whole.error()
+	return result, unchanged.error()
 }
 
-// A gauge gathers the errors of the states, each as a share of its probability plus the floor.
-type gauge struct{ largest, total float64 }
+// A gauge gathers the errors of the states into that of a step.
+type gauge struct {
+	goal
+	relative, absolute float64
+}
 
-func (e *gauge) add(share float64) { e.largest, e.total = max(e.largest, share), e.total+share }
+func (g *gauge) add(off, probability float64) {
+	if probability >= g.floor {
+		g.relative = max(g.relative, off/probability)
+	} else {
+		g.absolute += off
+	}
+}
 
-func (e *gauge) error(g goal) float64 { return max(e.largest, e.total*g.floor/g.scale) }
+func (g *gauge) error() float64 { return max(g.relative, g.absolute/g.scale) }
 
 // distribution sets x to the vector with the given coordinates, and returns it. A state below 0 is within its error of 0.
 func (s *space) distribution(x, coordinates []float64) []float64 {

@@ -26,6 +26,7 @@ type goal struct {
 	tolerance float64
 	spare     float64 // the error that a step may have if it cannot meet the tolerance
 	scale     float64 // of the readings
+	decay     float64 // the logarithm of how far the scale is below the forecast
 	floor     float64 // the probability below which the error of a state counts against the scale, and not against itself
 	loss      float64 // the mass that the forecast may put in states that are left out
 }
@@ -43,7 +44,7 @@ func (r *run) advance(m *matrix, x []float64, length float64, g goal) (step, err
 	if err != nil {
 		return step{}, err
 	}
-	s.lost = s.end[t.sink()] + s.error*(s.end[t.sink()]+g.floor)
+	s.lost = (1 + s.error) * s.end[t.sink()]
 	s.end, s.mean = t.widen(s.end), t.widen(s.mean)
 	return s, nil
 }

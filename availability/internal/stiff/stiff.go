@@ -35,7 +35,7 @@ type Problem struct {
 	Start    []float64 // the distribution at time 0
 	Span     float64   // more than 0
 	Readings []Reading
-	// Tolerance is the relative error that each reading may have.
+	// Tolerance is the relative error to aim at. A result may have up to twice that.
 	Tolerance float64
 	// Memory is the most bytes to use.
 	Memory float64
@@ -63,6 +63,8 @@ const (
 	leastScale = 1e-260
 	// mostAttempts is enough to square the scale down to leastScale, and to tighten a few times.
 	mostAttempts = 10
+	// overrun is the factor by which a result may pass the tolerance, rather than be worked out again.
+	overrun = 2
 	// marchShare is the share of the tolerance that the steps may use up.
 	marchShare = 0.6
 	// trimShare is the share of the tolerance that the forecast may put in the states that are left out.
@@ -80,8 +82,8 @@ type run struct {
 	Problem
 	vectors       pool
 	cost, reached float64
-	// excess is the most by which the units of the last step overstated a state.
-	excess float64
+	// strictness divides the tolerance of a solve. It follows the harm that the solves of the last step did.
+	strictness float64
 }
 
 func (r *run) spend(cost float64) error {
@@ -110,19 +112,19 @@ func Solve(p Problem) (Result, error) {
 	for _, reading := range p.Readings {
 		scale = min(scale, reading.Of(forecast)/caution)
 	}
-	tolerance := marchShare * p.Tolerance
+	tolerance, expected := marchShare*p.Tolerance, max(scale, leastScale)
 	for range mostAttempts {
 		scale = max(scale, leastScale)
-		loss := trimShare * p.Tolerance * scale
-		result, err := r.attempt(trim(m, forecast, rate, loss), scale, tolerance, loss)
+		g := goal{tolerance: tolerance, scale: scale, decay: math.Log(expected / scale), loss: trimShare * p.Tolerance * scale}
+		result, err := r.attempt(trim(m, forecast, rate, g.loss), g)
 		if err != nil {
 			return Result{}, err
 		}
 		least := slices.Min(result.Values)
 		switch relative := result.Relative + result.Floor/least; {
-		case relative <= p.Tolerance:
+		case relative <= overrun*p.Tolerance:
 			return Result{Values: result.Values, Relative: relative}, nil
-		case result.Relative > (1-trimShare)*p.Tolerance:
+		case result.Relative > (overrun-trimShare)*p.Tolerance:
 			// A mean can be far below the end of a step, by which its error is measured.
 			tolerance *= marchShare * marchShare * p.Tolerance / result.Relative
 		case scale == leastScale && result.Floor <= leastScale:
@@ -138,25 +140,25 @@ func Solve(p Problem) (Result, error) {
 	return Result{}, ErrGaveUp
 }
 
-// attempt solves a trimmed chain well enough for readings of the given scale.
-func (r *run) attempt(t trimmed, scale, tolerance, loss float64) (Result, error) {
+// attempt solves a trimmed chain to a goal, whose floor it sets.
+func (r *run) attempt(t trimmed, g goal) (Result, error) {
 	if float64(stepBytesPerState*t.len()) > r.Memory {
 		return Result{}, ErrGaveUp
 	}
 	// With this floor, the largest error of a state and the sum of all weigh about alike.
-	floor := scale / math.Sqrt(float64(t.len()))
-	c, err := r.march(t.matrix, t.narrow(r.Start), goal{tolerance: tolerance, scale: scale, floor: floor, loss: loss})
+	g.floor = g.scale / math.Sqrt(float64(t.len()))
+	c, err := r.march(t.matrix, t.narrow(r.Start), g)
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Relative: c.error, Floor: c.error*scale + (1+c.error)*(c.x[t.sink()]+c.lost)}
+	result := Result{Relative: c.error, Floor: c.error*g.scale + (1+c.error)*(c.x[t.sink()]+c.lost)}
 	end, mean, meanError := t.widen(c.x), t.widen(c.mean), t.widen(c.meanError)
 	for _, reading := range r.Readings {
 		value := reading.Of(end)
 		if reading.Averaged {
 			value = reading.Of(mean)
-			result.Relative = max(result.Relative, reading.Of(meanError)/max(value, scale))
-			result.Floor = max(result.Floor, result.Relative*(scale-value))
+			result.Relative = max(result.Relative, reading.Of(meanError)/max(value, g.scale))
+			result.Floor = max(result.Floor, result.Relative*(g.scale-value))
 		}
 		result.Values = append(result.Values, value)
 	}
