@@ -24,6 +24,11 @@ func (s *simulation) settleClockwork(terms []*term) error {
 			continue
 		}
 		m := s.clockworkMachine(nil)
+		if t.endless() && m.findPeriod(t) {
+			t.settle(math.Inf(1))
+			continue
+		}
+		m = s.clockworkMachine(nil)
 		value := m.observe(t)
 		if m.err == nil && !m.chanced {
 			t.settle(value)
@@ -32,13 +37,7 @@ func (s *simulation) settleClockwork(terms []*term) error {
 		}
 	}
 	m := s.clockworkMachine(averages)
-	var passages []*term
-	for _, t := range terms {
-		if !t.certain && t.endless() {
-			passages = append(passages, t)
-		}
-	}
-	if len(averages)+len(passages) == 0 || !m.findPeriod(passages) {
+	if len(averages) == 0 || !m.findPeriod(nil) {
 		return s.endClockwork(m)
 	}
 	values := make([]float64, len(averages))
@@ -50,10 +49,7 @@ func (s *simulation) settleClockwork(terms []*term) error {
 			t.settle(values[i] / period)
 		}
 	}
-	for _, t := range passages {
-		t.settle(math.Inf(1))
-	}
-	return s.endClockwork(m)
+	return nil
 }
 
 // clockworkMachine returns a machine that stops soon after chance first plays a part.
@@ -77,11 +73,11 @@ func (s *simulation) endClockwork(m *machine) error {
 
 // findPeriod fires until the net dies or a state recurs, by Brent's method, and leaves
 // the meter with one period in it. It fails if chance plays a part first, or if the
-// condition of one of the passages holds.
-func (m *machine) findPeriod(passages []*term) bool {
+// condition of the passage holds, which may be nil.
+func (m *machine) findPeriod(passage *term) bool {
 	var saved state
 	for steps, power := 0, 0; ; {
-		if slices.ContainsFunc(passages, func(t *term) bool { return t.value(m.marking) != 0 }) {
+		if passage != nil && passage.value(m.marking) != 0 {
 			return false
 		}
 		l, total := m.ready()

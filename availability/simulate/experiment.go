@@ -4,8 +4,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-
-	"github.com/quorate/quorate/petri"
 )
 
 const (
@@ -23,6 +21,8 @@ const (
 	probeShare = 0.1
 	// costMargin allows for a round that costs more than its predecessor suggests.
 	costMargin = 1.1
+	// splitCostMargin allows for split runs, whose cost varies far more from group to group.
+	splitCostMargin = 1.5
 )
 
 // An experiment estimates either all the long-run terms or one transient term.
@@ -30,7 +30,7 @@ const (
 // those before it, unless it only tops up a sample that nothing casts doubt on.
 type experiment struct {
 	terms   []*term
-	longRun bool
+	longRun bool // its replications have a length
 	stream  stream
 
 	replications int     // in each group
@@ -45,7 +45,15 @@ type experiment struct {
 	onTrial      bool // its first round is postponed if it proves slow
 	postponed    bool // until the other experiments have ended
 
+	slowStart bool // its first round ran out of its trial
+	// leaps are those of the terms that a survey has charted, by their names.
+	leaps  map[string][][]leap
+	aim    *aim  // nil for plain runs
+	warmUp int64 // the fewest firings in that of a split run
+
 	// Of the last round:
+	time        float64 // that it measured
+	unsettled   bool    // some runs died, a place was filling or draining, or a delay was too long
 	roundStream stream
 	cost        int64
 	tallies     [groups][]tally
@@ -86,6 +94,9 @@ func (e *experiment) grow() bool {
 	size := float64(e.replications) * float64(e.length)
 	sample := e.weight / size // in last rounds, as are room and factor
 	room := (float64(e.budget)*(1-probeShare) - float64(e.spent)) / (costMargin * float64(e.cost))
+	if e.aim != nil {
+		room /= splitCostMargin
+	}
 	factor := min(max(want, leastGrowth), mostGrowth) * sample
 	trusted := !slices.ContainsFunc(e.terms, func(t *term) bool { return t.doubt != "" })
 	topUp := trusted && min(want, room/sample) <= mostTopUp
@@ -132,7 +143,9 @@ func (s *simulation) runRound(e *experiment) error {
 	}
 	roundStream := e.stream.sub(e.rounds)
 	run := s.transientRound
-	if e.longRun {
+	if e.aim != nil {
+		run = s.splitRound
+	} else if e.longRun {
 		run = s.longRunRound
 	}
 	cost, err := run(e, roundStream, &tallies)
@@ -147,7 +160,8 @@ func (s *simulation) runRound(e *experiment) error {
 	if err != nil {
 		return err
 	}
-	e.roundStream, e.cost, e.tallies, e.probed = roundStream, cost, tallies, false
+	e.roundStream, e.cost, e.tallies, e.probed = roundStream, cost, tallies, e.aim != nil
+	s.judgeMissed(e, e.terms)
 	return nil
 }
 
@@ -157,78 +171,7 @@ func (e *experiment) effort() float64 { return float64(e.cost) / (1 - e.kept) }
 // groupLimit returns the firings that each group may still use.
 func (e *experiment) groupLimit() int64 {
 	if e.onTrial {
-		return trialFirings
+		return min(trialFirings, int64(trialShare*float64(e.budget))/groups)
 	}
 	return (e.budget - e.spent) / groups
-}
-
-// A term is a petri.Term with what is known of it so far.
-type term struct {
-	petri.Term
-	name       string
-	value      func(petri.Marking) float64 // of its argument; 0 or 1 for a condition
-	places     []int
-	experiment *experiment // nil if the value is certain
-	certain    bool
-
-	sample          sample
-	mean, low, high float64
-	rare            bool   // too few groups saw it vary
-	unseen          bool   // no group did
-	doubt           string // why low and high are wider than the sample suggests
-	remedy          remedy
-	trend           trend
-}
-
-func (t *term) longRun() bool { return t.Op == petri.OpP || t.Op == petri.OpE || t.Op == petri.OpX }
-
-// isMean reports whether t's argument is a number, and not a condition.
-func (t *term) isMean() bool {
-	return t.Op == petri.OpE || t.Op == petri.OpEAt || t.Op == petri.OpEOver
-}
-
-// passage reports whether a run of t ends once its condition holds.
-func (t *term) passage() bool { return t.Op == petri.OpPBy || t.Op == petri.OpMTT }
-
-// endless reports whether a run of t has no other end than that.
-func (t *term) endless() bool { return t.Op == petri.OpMTT }
-
-// span returns what t would be if its argument were always 1.
-func (t *term) span() float64 {
-	if t.Op == petri.OpEOver {
-		return t.Time
-	}
-	return 1
-}
-
-// bounds returns the values that t can take at all.
-func (t *term) bounds() (low, high float64) {
-	switch op := t.Arg.Op(); {
-	case t.isMean() && (op >= petri.OpEq && op <= petri.OpOr || op == petri.OpNot):
-		return 0, t.span()
-	case t.isMean() && op != petri.OpTokens:
-		return math.Inf(-1), math.Inf(1)
-	case t.isMean() || t.Op == petri.OpX || t.Op == petri.OpMTT:
-		return 0, math.Inf(1)
-	}
-	return 0, 1
-}
-
-// settle records that t's value is known without error.
-func (t *term) settle(value float64) {
-	t.experiment, t.rare, t.unseen, t.doubt = nil, false, false, ""
-	t.mean, t.low, t.high, t.certain = value, value, value, true
-	for g := range t.sample {
-		t.sample[g] = value
-	}
-}
-
-// distrust widens t's interval to include from and to, for the reason given.
-// The first reason stands.
-func (t *term) distrust(reason string, r remedy, from, to float64) {
-	least, most := t.bounds()
-	t.low, t.high = max(min(t.low, from), least), min(max(t.high, to), most)
-	if t.doubt == "" {
-		t.doubt, t.remedy = reason, r
-	}
 }

@@ -85,6 +85,7 @@ func (t *term) estimate(x sample, time float64) {
 	replications := groups * t.experiment.replications
 	usual, varied := x.mode()
 	t.sample, t.mean, t.doubt, t.remedy = x, x.mean(), "", longer
+	t.widened, t.missed = false, false
 	t.rare, t.unseen = varied < leastVaried, varied == 0
 	half := max(studentQuantile*x.standardError(), roundoff*math.Abs(t.mean))
 	t.low, t.high = t.mean-half, t.mean+half
@@ -117,6 +118,7 @@ func combine(measure petri.Expr, terms []*term) Estimate {
 	e := Estimate{Value: at(func(t *term) float64 { return t.mean })}
 	certain := true
 	for _, t := range terms {
+		e.Split = e.Split || t.experiment != nil && t.experiment.aim != nil
 		e.Rare, certain = e.Rare || t.rare, certain && t.experiment == nil
 	}
 	switch {
@@ -149,11 +151,16 @@ func combine(measure petri.Expr, terms []*term) Estimate {
 	}
 	e.Low, e.High = e.Value-half, e.Value+half
 	for _, moved := range terms {
+		ends := []float64{moved.low, moved.high}
 		if !moved.rare && moved.doubt == "" && varied > 0 {
-			continue
+			if !moved.widened {
+				continue
+			}
+			own := studentQuantile * moved.sample.standardError()
+			ends = []float64{min(moved.low+own, moved.mean), max(moved.high-own, moved.mean)}
 		}
 		down, up := 0.0, 0.0
-		for _, end := range []float64{moved.low, moved.high} {
+		for _, end := range ends {
 			value := at(func(t *term) float64 {
 				if t == moved {
 					return end

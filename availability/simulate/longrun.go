@@ -38,6 +38,7 @@ type longRunSample struct {
 	moves      [2][]float64 // by place: the change of its tokens in each half
 	final      []float64    // by place: its tokens at the end
 	time       float64
+	measured   float64 // the part of that time after the warm-up
 	usages     []usage // by timer
 	pending    []int   // transitions whose timers ran through a half of some run, and were still running at its end
 	dead, late int     // replications that died, and those that did so after the warm-up
@@ -93,6 +94,7 @@ func (r *longRunner) replicate(initial state, group stream, index int, length in
 		r.sums.time += r.now.high
 		if alive {
 			r.addLiving(times)
+			r.sums.measured += times[1]
 			r.addPending(times[0])
 		} else {
 			r.sums.late++
@@ -158,12 +160,14 @@ func (s *simulation) judgeLongRun(e *experiment, samples *[groups]longRunSample)
 	time, dead, late := 0.0, 0, 0
 	var pending []int
 	var usages [groups][]usage
+	e.time = 0
 	for g := range samples {
+		e.time += samples[g].measured
 		pending, usages[g] = append(pending, samples[g].pending...), samples[g].usages
 		time, dead, late = time+samples[g].time, dead+samples[g].dead, late+samples[g].late
 	}
-	slices.Sort(pending)
-	pending = slices.Compact(pending)
+	pending = set(pending)
+	e.unsettled = dead > 0 || len(pending) > 0
 	e.allDead = dead == groups*e.replications
 	for i, t := range e.terms {
 		t.estimate(column(func(x *longRunSample) float64 { return x.whole[i] }), time)
@@ -265,6 +269,7 @@ func (s *simulation) judgePlace(e *experiment, p int, firstScore, secondScore, f
 		if filling && !reads && final >= float64(s.places[p].enough) {
 			continue
 		}
+		e.unsettled = true
 		if reads {
 			t.doubt = ""
 		}

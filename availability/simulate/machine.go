@@ -176,7 +176,7 @@ func (m *machine) contends(t int32) bool {
 func (m *machine) noticeWithTimers(l *level) {
 	if !l.immediate && len(m.bounded) > 0 {
 		first := m.bounded[0]
-		if m.leads(first) {
+		if !m.slots[first.transition].could && m.leader() == first {
 			m.slots[first.transition].could = true
 		}
 		if first.end == m.now {
@@ -216,6 +216,18 @@ func (m *machine) fire(t int32) {
 	}
 	m.firings++
 	m.slots[t].fired++
+	m.propagate(changes)
+	if len(m.timers) > 0 {
+		if r.timer >= 0 {
+			m.stopTimer(&m.timers[r.timer])
+			m.switched = append(m.switched, &m.timers[r.timer])
+		}
+		m.updateTimers()
+	}
+}
+
+// propagate updates all that reads the places of some changes, which have been made.
+func (m *machine) propagate(changes []arc) {
 	for _, c := range changes {
 		m.touch(c.place)
 		p, now := &m.places[c.place], m.marking[c.place]
@@ -228,13 +240,6 @@ func (m *machine) fire(t int32) {
 		if p.hub {
 			m.refreshHub(c.place)
 		}
-	}
-	if len(m.timers) > 0 {
-		if r.timer >= 0 {
-			m.stopTimer(&m.timers[r.timer])
-			m.switched = append(m.switched, &m.timers[r.timer])
-		}
-		m.updateTimers()
 	}
 }
 

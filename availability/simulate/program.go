@@ -24,6 +24,7 @@ type program struct {
 
 	laws        []law // by timer
 	timedLevels []int // from the highest precedence down
+	wiring      wiring
 }
 
 type placeRule struct {
@@ -82,6 +83,7 @@ func compile(net *petri.Net) *program {
 		}
 	}
 	p.assignLevels()
+	p.wire()
 	var arcs []*[]arc
 	for t := range p.rules {
 		arcs = append(arcs, &p.rules[t].in, &p.rules[t].inhibit, &p.rules[t].changes)

@@ -66,6 +66,8 @@ type Estimate struct {
 	// Rare says that the measure rests on an event seen too seldom for the usual
 	// interval, or never. Low and High are then cautious bounds.
 	Rare bool
+	// Split says that it comes from runs that were split, and not from plain ones.
+	Split bool
 	// Converged says that the interval is within the precision, with no sign that
 	// longer runs would leave it.
 	Converged bool
@@ -167,7 +169,7 @@ func (s *simulation) plan() error {
 		}
 		t.experiment = longRun
 		if !t.longRun() || longRun == nil {
-			t.experiment = &experiment{longRun: t.longRun(), replications: 1, harmless: map[int]bool{}}
+			t.experiment = &experiment{longRun: t.longRun(), replications: 1, harmless: map[int]bool{}, leaps: map[string][][]leap{}}
 			s.experiments = append(s.experiments, t.experiment)
 		}
 		t.experiment.terms = append(t.experiment.terms, t)
@@ -233,26 +235,17 @@ func (s *simulation) certainValue(t *term, dead bool) (float64, bool) {
 	return value * t.span(), fixed || t.Op == petri.OpPBy && value != 0
 }
 
-// run grows each experiment until its measures are precise or its budget is
-// spent, then probes it, which may give a reason to go on.
+// run gives the experiments turns until none has anything left to do.
 func (s *simulation) run() error {
 	for busy := true; busy; {
 		busy = false
 		s.assess()
 		for _, e := range s.experiments {
-			var err error
-			switch {
-			case e.terms[0].experiment == nil, e.postponed:
-				continue
-			case e.rounds == 0 || e.grow():
-				err = s.runRound(e)
-			case !e.probed && e.cost > 0:
-				err = s.probe(e)
-			default:
-				e.idle = true
+			if len(e.terms) == 0 || e.terms[0].certain || e.postponed {
 				continue
 			}
-			e.idle, busy = false, true
+			worked, err := s.takeTurn(e)
+			e.idle, busy = !worked, busy || worked
 			if err != nil {
 				return err
 			}
@@ -262,10 +255,37 @@ func (s *simulation) run() error {
 	return nil
 }
 
+// takeTurn does the next thing that e needs, if there is any. It grows until its measures
+// are precise or its budget is spent, and is then checked, which may give a reason to go on.
+func (s *simulation) takeTurn(e *experiment) (worked bool, err error) {
+	if terms := s.illServed(e, false); len(terms) > 0 {
+		return true, s.trySplitting(e, terms)
+	}
+	unscouted := e.unchecked(func(t *term) bool { return t.terrain == nil })
+	scouted := e.unchecked(func(t *term) bool { return t.terrain != nil })
+	switch {
+	case e.rounds == 0 && !e.stuck || e.grow():
+		return true, s.runRound(e)
+	case !e.probed && e.cost > 0:
+		return true, s.probe(e)
+	case len(unscouted) > 0:
+		return true, s.scout(e, unscouted, true)
+	case len(scouted) > 0:
+		return true, s.checkStreaks(e, scouted)
+	}
+	if terms := s.illServed(e, true); len(terms) > 0 {
+		return true, s.trySplitting(e, terms)
+	}
+	return false, nil
+}
+
 // assess updates the estimates, and tells the experiments what they lack.
 func (s *simulation) assess() {
 	for _, e := range s.experiments {
 		e.wantLonger, e.wantMore = 0, 0
+		for _, t := range e.terms {
+			t.excess = 0
+		}
 	}
 	s.estimates = make([]Estimate, len(s.measures))
 	for i, terms := range s.terms {
@@ -274,6 +294,7 @@ func (s *simulation) assess() {
 		estimate.Converged = excess <= 1 && !slices.ContainsFunc(terms, func(t *term) bool { return t.doubt != "" })
 		s.estimates[i] = estimate
 		for _, t := range terms {
+			t.excess = max(t.excess, excess)
 			switch e := t.experiment; {
 			case e == nil || estimate.Converged:
 			case t.unseen && t.mean == 0 && float64(e.spent) > unseenShare*float64(e.budget):
@@ -291,7 +312,7 @@ func (s *simulation) assess() {
 		}
 	}
 	for _, e := range s.experiments {
-		if least := leastEffort / (s.Precision * s.Precision); e.longRun && e.wantMore == 0 && !e.allDead && e.cost > 0 && e.effort() < least {
+		if least := leastEffort / (s.Precision * s.Precision); (e.longRun || e.aim != nil) && e.wantMore == 0 && !e.allDead && e.cost > 0 && e.effort() < least {
 			e.want(longer, costMargin*least/e.effort())
 		}
 	}

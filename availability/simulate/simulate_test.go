@@ -89,14 +89,15 @@ func TestUnseenSlowModeIsNotTrusted(t *testing.T) {
 	for name, c := range map[string]struct {
 		steps []step
 		want  float64
+		cause string
 	}{
-		"a long repair": {[]step{work, fail, {in: "down", out: "up", rate: "1e-9"}}, 500},
-		"no repair":     {[]step{work, fail}, 0},
+		"a long repair": {[]step{work, fail, {in: "down", out: "up", rate: "1e-9"}}, 500, "transition fail"},
+		"no repair":     {[]step{work, fail}, 0, "deadlock (up = 0)"},
 		"a second failure": {[]step{work, fail, {in: "down", out: "up", rate: "1000"},
-			{name: "fail2", in: "down", out: "lost", rate: "1e-9"}}, 0},
+			{name: "fail2", in: "down", out: "lost", rate: "1e-9"}}, 0, "deadlock (up = 0)"},
 	} {
 		r := simulate(t, build(t, map[string]int{"up": 1}, c.steps...), Options{Precision: 0.05, MaxFirings: 1e6}, "X(work)")
-		if r.Converged || !r.Estimates[0].covers(c.want) || !r.says("transition fail") {
+		if r.Converged || !r.Estimates[0].covers(c.want) || !r.says(c.cause) {
 			t.Errorf("%s: %+v, want no convergence and an interval that covers %v", name, r, c.want)
 		}
 	}

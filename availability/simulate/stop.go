@@ -17,7 +17,8 @@ import (
 const trialFirings = 1 << 15
 
 // markTrials puts on trial the transient experiments that can be postponed without
-// changing any result: those that share no measure with another experiment.
+// changing any result: those that share no measure with another experiment. An mtt is
+// always on trial, since one that is slow may be better served by splitting.
 func (s *simulation) markTrials() {
 	for _, e := range s.experiments {
 		e.onTrial = !e.longRun && len(s.experiments) > 1 && e.budget/groups > trialFirings
@@ -33,6 +34,9 @@ func (s *simulation) markTrials() {
 			e.onTrial = e.onTrial && len(involved) == 1
 		}
 	}
+	for _, e := range s.experiments {
+		e.onTrial = e.onTrial || e.terms[0].endless()
+	}
 }
 
 // endTrial takes the error of a round, and reports whether that round is
@@ -40,7 +44,7 @@ func (s *simulation) markTrials() {
 func (e *experiment) endTrial(err error) bool {
 	// A limit on immediate firings may also be due to the trial's own.
 	e.postponed = e.onTrial && (errors.Is(err, errSpent) || errors.Is(err, petri.ErrLimit))
-	e.onTrial = false
+	e.onTrial, e.slowStart = false, e.postponed && e.terms[0].endless()
 	if e.postponed {
 		e.rounds--
 	}

@@ -227,14 +227,19 @@ func (m *machine) findTies(position int, width float64) {
 	m.findTies(2*position+2, width)
 }
 
-// leads reports whether t, the first of the bounded timers, stays so once ties are settled.
-func (m *machine) leads(t *timer) bool {
-	if m.slots[t.transition].could || t.end == m.now {
-		return true
+// leader returns the first of the bounded timers, as it will be once ties are settled.
+func (m *machine) leader() *timer {
+	first := m.bounded[0]
+	if first.end == m.now {
+		return first
 	}
-	return !slices.ContainsFunc(m.bounded, func(other *timer) bool {
-		return other.transition < t.transition && other.end.since(t.end) <= min(m.tieWidth(t), m.tieWidth(other))
-	})
+	found, width := first, m.tieWidth(first)
+	for _, t := range m.bounded[1:] {
+		if t.transition < found.transition && t.end.since(first.end) <= min(width, m.tieWidth(t)) {
+			found = t
+		}
+	}
+	return found
 }
 
 // force fires a transition that has a chance to, however small.

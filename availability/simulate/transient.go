@@ -33,7 +33,8 @@ func (s *simulation) transientRound(e *experiment, round stream, tallies *[group
 	case nil:
 		t.estimate(x, 0)
 		if t.endless() {
-			s.judgeTails(e, &usages, t.mean*groups*float64(e.replications))
+			e.time = t.mean * groups * float64(e.replications)
+			s.judgeTails(e, &usages, e.time)
 		}
 	}
 	return cost, err

@@ -3,12 +3,14 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/quorate/quorate/availability/simulate"
 	"github.com/quorate/quorate/internal/human"
 	"github.com/quorate/quorate/internal/output"
+	"github.com/quorate/quorate/internal/warning"
 )
 
 func (a *app) simulateCommand() *cobra.Command {
@@ -18,7 +20,8 @@ func (a *app) simulateCommand() *cobra.Command {
 		Use:   "simulate FILE",
 		Short: "Estimate the measures of a net that is too large to solve",
 		Long: `Simulate fires the net until the 95% interval of every measure is within the
-precision. A seed gives the same result whatever the number of cores.
+precision. It reaches rare events by splitting runs, where that serves better.
+A seed gives the same result whatever the number of cores.
 If the precision is not reached, or it is stopped, it prints what it has and
 exits 3, or 130 after Ctrl-C.`,
 		Example: `  quorate simulate example:router
@@ -53,6 +56,8 @@ func simulateNet(ctx context.Context, j job, o simulate.Options) (output.Result,
 	simulation := output.NewSimulation(j.Measures, o.Seed, found, failureOf(err))
 	if err != nil {
 		err = unfinishedError(ctx, "the estimates are those so far")
+	} else if !found.Converged && slices.Contains(found.WarningCodes, string(warning.Unreliable)) {
+		err = unfinishedError(ctx, "the precision was not reached, for the reason in the warning: use quorate solve if it can take the net, or raise --max-firings")
 	} else if !found.Converged {
 		err = unfinishedError(ctx, "the precision was not reached: raise --max-firings or --precision, or use quorate solve")
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/quorate/quorate/availability/simulate"
 	"github.com/quorate/quorate/internal/human"
@@ -22,7 +23,9 @@ type Simulation struct {
 	Measures
 	Intervals Named[[2]Float] `json:"intervals"`
 	// Rare names the measures whose event was seen too seldom for an estimate.
-	Rare      List[string] `json:"rare"`
+	Rare List[string] `json:"rare"`
+	// Split names those that come from split runs. The others come from plain ones.
+	Split     List[string] `json:"split"`
 	Converged bool         `json:"converged"`
 	Firings   int64        `json:"firings"`
 	Seed      uint64       `json:"seed"`
@@ -39,6 +42,9 @@ func NewSimulation(measures []petri.Measure, seed uint64, r simulate.Result, fai
 		if e.Rare {
 			s.Rare = append(s.Rare, m.Name)
 		}
+		if e.Split {
+			s.Split = append(s.Split, m.Name)
+		}
 	}
 	return s
 }
@@ -51,7 +57,8 @@ func (s *Simulation) records() []record {
 			text("measure", m.Name), number("value", m.Value), number("low", interval[0]), number("high", interval[1]),
 			flag("rare", slices.Contains(s.Rare, m.Name)),
 		}
-		records = append(records, append(r, s.Failure.fields()...))
+		r = append(r, s.Failure.fields()...)
+		records = append(records, append(r, flag("split", slices.Contains(s.Split, m.Name))))
 	}
 	return records
 }
@@ -133,6 +140,9 @@ func (s *Simulation) page(clock human.Clock) page.Page {
 			value = "unknown"
 		} else if other := kinds[m.Name].restated(m.Value, digits, clock); other != "" {
 			value += " (" + other + ")"
+		}
+		if slices.Contains(s.Split, m.Name) {
+			spread = strings.TrimPrefix(spread+", by splitting", ", ")
 		}
 		table.Add(m.Name, value, show(interval[0])+" to "+show(interval[1]), spread)
 	}
