@@ -39,14 +39,30 @@ func (f field) get(k key) int { return int(k[f.word] >> (f.shift & 63) & f.mask)
 type layout struct {
 	fields  []field
 	widths  []int
+	order   []int // the places, from the lowest bits of the first word on
 	words   int
 	carries key // the bit above each field
 }
 
+// wideBits is the width from which a place can take enough values to fill a few bands of the chain.
+const wideBits = 5
+
+// newLayout keeps the order of the places, in which related ones are likely to be neighbours, but puts the
+// wide ones lowest. Those then vary fastest among sorted keys, so that arcs run side by side for long.
 func newLayout(widths []int) *layout {
 	l := &layout{fields: make([]field, len(widths)), widths: widths, words: 1, carries: key{0}}
-	used := 0
+	var narrow []int
 	for p, width := range widths {
+		if width >= wideBits {
+			l.order = append(l.order, p)
+		} else {
+			narrow = append(narrow, p)
+		}
+	}
+	l.order = append(l.order, narrow...)
+	used := 0
+	for _, p := range l.order {
+		width := widths[p]
 		if used+width > wordBits {
 			l.words, l.carries, used = l.words+1, append(l.carries, 0), 0
 		}
@@ -114,16 +130,20 @@ func (l *layout) widened(place, tokens int, all bool) *layout {
 // A move takes some adjacent fields from one layout to another.
 type move struct{ from, to field }
 
+// extendsTo reports whether the next field moves as far as those of m.
+func (m move) extendsTo(from, to field) bool {
+	return from.word == m.from.word && to.word == m.to.word && from.shift-m.from.shift == to.shift-m.to.shift
+}
+
 // movesTo returns the few moves that turn a key of l into one of a wider layout.
 func (l *layout) movesTo(wider *layout) (moves []move) {
-	for p, from := range l.fields {
-		to := wider.fields[p]
-		if from.shift == 0 || to.shift == 0 || l.widths[p-1] != wider.widths[p-1] {
+	for _, p := range l.order {
+		from, to := l.fields[p], wider.fields[p]
+		if n := len(moves); n > 0 && moves[n-1].extendsTo(from, to) {
+			moves[n-1].from.mask |= from.mask << (from.shift - moves[n-1].from.shift)
+		} else {
 			moves = append(moves, move{from, to})
-			continue
 		}
-		last := &moves[len(moves)-1].from
-		last.mask |= from.mask << (from.shift - last.shift)
 	}
 	return moves
 }

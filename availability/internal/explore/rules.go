@@ -171,7 +171,8 @@ func (l *layout) arcs(arcs []petri.Arc) []arc {
 func (p *program) buildFilters() {
 	var spans []field
 	spanOf, width := make([]int, len(p.fields)), 0
-	for place, f := range p.fields {
+	for _, place := range p.order {
+		f := p.fields[place]
 		if width += p.widths[place]; f.shift == 0 || width > filterBits {
 			spans, width = append(spans, f), p.widths[place]
 		}
