@@ -111,10 +111,12 @@ func (b *batch) add(from, to key, f firing, share float64, mode mode) {
 func (b *batch) number(t *table) {
 	b.targets = resized(b.targets, len(b.hashes))
 	known := t.len()
-	for lo := 0; lo < len(b.hashes); lo += warmKeys {
-		hi := min(lo+warmKeys, len(b.hashes))
+	// The slots of a few keys are fetched while those that came two steps earlier are used.
+	const step = 16
+	for lo := 0; lo < len(b.hashes); lo += step {
+		hi := min(lo+step, len(b.hashes))
 		t.reserve(hi - lo)
-		t.warm(b.hashes[lo:hi])
+		t.warm(b.hashes[min(hi+step, len(b.hashes)):min(hi+2*step, len(b.hashes))])
 		if t.words == 1 {
 			t.numberWords(b.successors[lo:hi], b.hashes[lo:hi], b.targets[lo:hi], lo)
 			continue

@@ -102,15 +102,8 @@ func (t *table) numberWords(keys []uint64, hashes, states []uint32, firstParent 
 	}
 }
 
-// warm reads the slots of some hashes. These reads do not wait for each other,
-// as those of a search do, so the cache misses overlap.
-func (t *table) warm(hashes []uint32) {
-	slots, sum := t.slots, uint32(0)
-	for _, h := range hashes {
-		sum += slots[h&uint32(len(slots)-1)]
-	}
-	t.warmth = sum
-}
+// warm has the slots of some hashes fetched, while other work goes on.
+func (t *table) warm(hashes []uint32) { t.warmth = work.Prefetch(t.slots, hashes) }
 
 // reserve keeps the table at most half full after n more keys.
 func (t *table) reserve(n int) {
