@@ -20,6 +20,8 @@ type diagonal struct {
 	rates  quadPair
 }
 
+const diagonalBytes = 8
+
 // bands is a sparse matrix of rates for chains whose arcs run side by side, as
 // they do if like states have neighbouring numbers. A diagonal then holds three
 // to five arcs in eight bytes, and a sweep handles it in two vector instructions.

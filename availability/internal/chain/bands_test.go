@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"flag"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -148,11 +149,7 @@ func TestBandsFollowAWindingWay(t *testing.T) {
 // bandsOf folds any chain, however poorly.
 func bandsOf(out [][]testArc) *bands {
 	var b Builder
-	for i, arcs := range out {
-		for _, a := range arcs {
-			b.AddAlike(Sheet{i, []uint32{0, 1}, []uint32{uint32(a.to)}, []float64{a.rate}})
-		}
-	}
+	b.AddAlike(blockOf(out).sheet())
 	return newBanded(len(out), b.foldedArcs, b.folds, &b.quads, func() error { return nil }).bands
 }
 
@@ -193,3 +190,26 @@ func TestWideRowsOfBands(t *testing.T) {
 		t.Error("the rows have a table of rates, or other arcs")
 	}
 }
+
+// Few recorded sweeps see less of a slow error than many, and the estimate must hold all the same.
+func TestLeanSweepsAreAsGoodAsTheyClaim(t *testing.T) {
+	s, answers := newSolver(t), 0
+	for seed := range uint64(*leanChains) {
+		rng := rand.New(rand.NewPCG(seed, 14))
+		out := randomChain(rng, 2+rng.IntN(200), []int{0, 2, 4, 6}[seed%4])
+		c := build(out)
+		got, accuracy, err := s.sweeps(&Chain{exit: c.exit, bands: bandsOf(out)})
+		if err != nil {
+			continue
+		}
+		answers++
+		if off := worst(got, denseGTH(out), accuracy.Floor); !(off <= 5*accuracy.Relative+1e-13) {
+			t.Errorf("seed %d: off by %.1e, with a claim of %.1e", seed, off, accuracy.Relative)
+		}
+	}
+	if answers < *leanChains/3 {
+		t.Errorf("only %d answers for %d chains", answers, *leanChains)
+	}
+}
+
+var leanChains = flag.Int("lean-chains", 60, "random chains on which to try lean sweeps")

@@ -36,6 +36,7 @@ type Builder struct {
 	blockArcs, foldedArcs, diagonals int
 	// full says that a quad has found no room, and gaveUp that a review has settled on rows.
 	full, gaveUp bool
+	perArc       float64 // see BandBytes
 }
 
 // Add copies the arcs of s.
@@ -119,11 +120,17 @@ func (b *Builder) takeFolder() *folder {
 // Review gives up on bands if they have not paid so far. Call it now and then, while nothing is being added.
 func (b *Builder) Review() {
 	// A row takes four bytes an arc at best. Bands are faster, and so may take a little more.
-	const perDiagonal, perArc = 8, 5
-	if b.full || b.foldedArcs > fewArcs && perDiagonal*b.diagonals > perArc*b.foldedArcs {
-		b.gaveUp = true
+	const mostPerArc = 5
+	if b.foldedArcs > fewArcs {
+		b.perArc = diagonalBytes * float64(b.diagonals) / float64(b.foldedArcs)
+	}
+	if b.gaveUp || b.full || b.perArc > mostPerArc {
+		b.gaveUp, b.perArc = true, 0
 	}
 }
+
+// BandBytes returns the bytes of an arc in bands, as of the last review. It is 0 if the chain may be stored in rows.
+func (b *Builder) BandBytes() float64 { return b.perArc }
 
 // Chain returns the chain on n states, of which those that no sheet covered are
 // absorbing. It uses up b, and ends with an error if the monitor is cancelled.

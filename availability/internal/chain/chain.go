@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/quorate/quorate/availability/internal/work"
+	"github.com/quorate/quorate/petri"
 )
 
 // MaxArcs is the most arcs that a chain can hold.
@@ -34,6 +35,22 @@ func (c *Chain) unfold() {
 	if c.bands != nil {
 		c.unfolded.Do(func() { c.in = c.bands.rows() })
 	}
+}
+
+// roomToUnfold returns an error if the process has too little memory to solve c by rows.
+func (c *Chain) roomToUnfold() error {
+	if c.bands == nil {
+		return nil
+	}
+	perState, perArc := 80.0, 4.0 // bytes
+	if work.MappingsCapped() {
+		perState, perArc = 112, 12
+	}
+	limit := work.MemoryLimit()
+	if perState*float64(c.Len())+perArc*float64(c.Arcs())+diagonalBytes*float64(len(c.bands.diagonals)) <= limit {
+		return nil
+	}
+	return work.MemoryError{Err: petri.Limitf("this measure needs more than the %.0f MB that this process may use, on a chain of %d states; allow it more memory, or simulate the net", limit/(1<<20), c.Len())}
 }
 
 // arcsInto yields the source and rate of each arc into state j. It needs no rows.

@@ -15,7 +15,9 @@ type testArc struct {
 	rate float64
 }
 
-func build(out [][]testArc) *Chain {
+func build(out [][]testArc) *Chain { return New(len(out), []*Block{blockOf(out)}) }
+
+func blockOf(out [][]testArc) *Block {
 	start, targets, rates := []uint32{0}, []uint32{}, []float64{}
 	for i, arcs := range out {
 		for _, a := range arcs {
@@ -25,7 +27,7 @@ func build(out [][]testArc) *Chain {
 		}
 		start = append(start, uint32(len(targets)))
 	}
-	return New(len(out), []*Block{NewBlock(0, start, targets, rates)})
+	return NewBlock(0, start, targets, rates)
 }
 
 // randomChain is a cycle with more arcs of a random reach, and sometimes a hub.

@@ -57,7 +57,7 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 		if err := cmp.Or(it.stepper.prepare(x, it.rounds), it.tick()); err != nil {
 			return Accuracy{}, err
 		}
-		if it.lead > 0 && it.stalls() {
+		if it.lead > 0 && it.stalls() && it.chain.roomToUnfold() == nil { // a full history takes less than rows
 			it.history, it.lead = append(it.history, newHistory(len(x), fullHistory-len(it.history))...), 0
 		}
 		unrecorded, err := it.stepper.steps(x, append(make(history, it.lead), it.history...), it.Monitor)

@@ -24,6 +24,9 @@ func (s *Solver) LongRun(c *Chain, start []Mass) (Limit, error) {
 		x, accuracy, err := s.stationary(c)
 		return Limit{Probability: x, Accuracy: accuracy, Classes: 1}, err
 	}
+	if err := c.roomToUnfold(); err != nil {
+		return Limit{}, err
+	}
 	classes := c.Classes()
 	closed := classes.Closed()
 	limit := Limit{Probability: make([]float64, c.Len()), Recurrent: make([]bool, c.Len()), Classes: len(closed)}

@@ -37,6 +37,9 @@ var errTooManySteps = errors.New("too many steps")
 
 // Transient returns the readings for the span from time 0, when the distribution is start, to time t.
 func (s *Solver) Transient(c *Chain, start []Mass, t float64, readings []Reading) ([]float64, Accuracy, error) {
+	if err := c.roomToUnfold(); err != nil {
+		return nil, Accuracy{}, err
+	}
 	c.unfold()
 	rate := slices.Max(c.exit)
 	if rate == 0 || t == 0 {

@@ -47,6 +47,8 @@ type search struct {
 	// endLevel, if not nil, has the wide levels sorted. It is called
 	// when a level has been visited and the next has its last numbers.
 	endLevel func(renumbering, *crew)
+	// bandBytes returns what an arc takes if the chain is on its way to be stored in bands, and 0 if not.
+	bandBytes func() float64
 	// spared returns how many of the states so far do not count towards MaxStates.
 	spared func() int
 
@@ -72,6 +74,7 @@ type level struct {
 
 func newSearch(net *petri.Net, o Options, mode mode) *search {
 	s := &search{Options: o, mode: mode, batchSize: statesPerBatch, nextCheck: firstCheck, memory: work.MemoryLimit(), spared: func() int { return 0 }}
+	s.bandBytes = func() float64 { return 0 }
 	s.setLayout(net, newLayout(guessWidths(net)))
 	s.table = newTable(s.words)
 	return s
@@ -207,37 +210,4 @@ func (s *search) check() error {
 	}
 	s.nextTick = s.arcs*s.words + wordsPerTick
 	return s.Monitor.Tick("exploring: %d states", n)
-}
-
-// A footprint is the memory of a whole solution, in bytes for each state, word of a key and arc.
-type footprint struct{ state, word, arc int64 }
-
-var (
-	// mapped allows for arcs that each have their own rate, and for the copies that growth leaves behind.
-	mapped = footprint{state: 80, word: 32, arc: 12}
-	// resident is what a chain with few distinct rates keeps in use. To count more would refuse nets that fit.
-	resident = footprint{state: 64, word: 16, arc: 4}
-)
-
-func (s *search) bytes(f footprint) int64 {
-	return int64(s.table.len())*(f.state+f.word*int64(s.words)) + int64(s.arcs)*f.arc
-}
-
-func (s *search) overLimit() error {
-	n, bytes := s.table.len(), s.bytes(mapped)
-	needed := s.bytes(resident)
-	if work.MappingsCapped() {
-		needed = bytes
-	}
-	switch {
-	case n-s.spared() > s.MaxStates:
-		return petri.Limitf("the net has more than %d states%s; raise the limit on states (--max-states), or simulate the net", s.MaxStates, s.fullest(s.table))
-	case s.MaxBytes > 0 && bytes > s.MaxBytes:
-		return petri.Limitf("the net's first %d states would take %d GB%s; set the limit on states (--max-states) to go on, or simulate the net", n, bytes>>30, s.fullest(s.table))
-	case n > firstCheck && float64(needed) > s.memory:
-		return work.MemoryError{Err: petri.Limitf("the net's first %d states fill the %.0f MB that this process may use%s; allow it more memory, or simulate the net", n, s.memory/(1<<20), s.fullest(s.table))}
-	case s.arcs > chain.MaxArcs || n > chain.MaxArcs/2:
-		return petri.Limitf("the net has more than %d states and %d arcs, which is more than can be solved; simulate it", n, s.arcs)
-	}
-	return nil
 }

@@ -40,7 +40,7 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 	if o.Record {
 		s.mode, c.record = recording, &recorder{}
 	}
-	s.visit, s.endLevel = c.collect, c.endLevel
+	s.visit, s.endLevel, s.bandBytes = c.collect, c.endLevel, c.builder.BandBytes
 	if err := s.run(); err != nil {
 		return nil, err
 	}
