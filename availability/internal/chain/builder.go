@@ -105,6 +105,7 @@ func (b *Builder) returnFolder(f *folder) {
 	b.folders = append(b.folders, f)
 }
 
+// takeFolder returns an idle folder, or a new one.
 func (b *Builder) takeFolder() *folder {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()

@@ -60,7 +60,7 @@ func (f *folder) gather(s Sheet) {
 	f.resize(count)
 }
 
-// resize keeps all that f has, and adds rates of 0.
+// resize sets the number of pieces. Beyond those in use, all rates are 0.
 func (f *folder) resize(pieces int) {
 	if pieces > cap(f.rates) {
 		f.pieces = append(make([]piece, 0, pieces), f.pieces...)

@@ -47,7 +47,9 @@ func (c *collector) collect(b *batch) {
 	select {
 	case s = <-c.spare:
 	default:
-		s = &sheet{}
+		// The next batch is likely to need about as much room, and growing to it would leave garbage.
+		room := len(b.targets) + len(b.targets)/4
+		s = &sheet{Sheet: chain.Sheet{Targets: make([]uint32, 0, room), Rates: make([]float64, 0, room)}}
 	}
 	s.First = b.first
 	s.Start, b.start = b.start, s.Start

@@ -23,7 +23,12 @@ func (s *search) footprints() (mapped, resident footprint) {
 }
 
 func (s *search) bytes(f footprint) int64 {
-	return int64(float64(s.table.len())*(f.state+f.word*float64(s.words)) + float64(s.arcs)*f.arc)
+	// A collector holds the arcs of up to two levels one by one. That counts where
+	// it is more than the vectors that only the solution needs.
+	const perHeldArc, solutionPerState = 2 * 12, 24
+	n := float64(s.table.len())
+	held := max(0, perHeldArc*float64(s.mostLevelArcs)-solutionPerState*n)
+	return int64(n*(f.state+f.word*float64(s.words)) + float64(s.arcs)*f.arc + held)
 }
 
 func (s *search) overLimit() error {

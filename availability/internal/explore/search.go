@@ -52,24 +52,26 @@ type search struct {
 	// spared returns how many of the states so far do not count towards MaxStates.
 	spared func() int
 
-	start     []chain.Mass
-	visited   int   // states
-	level     level // that is being visited
-	sorter    levelSorter
-	arcs      int
-	batchSize int
-	nextCheck int
-	nextTick  int
-	memory    float64 // that the process may use
-	widenings int
-	zeroRate  bool
-	relative  float64
+	start         []chain.Mass
+	visited       int   // states
+	level         level // that is being visited
+	sorter        levelSorter
+	arcs          int
+	mostLevelArcs int // in any sorted level
+	batchSize     int
+	nextCheck     int
+	nextTick      int
+	memory        float64 // that the process may use
+	widenings     int
+	zeroRate      bool
+	relative      float64
 }
 
 // A level is the states that are equally far from the start.
 type level struct {
 	first, end int
 	sorted     bool
+	arcs       int // so far, if it is sorted
 }
 
 func newSearch(net *petri.Net, o Options, mode mode) *search {
@@ -186,6 +188,10 @@ func (s *search) visitLevel(crew *crew) error {
 		crew.await(b)
 		b.number(s.table)
 		s.visited, s.arcs = s.visited+len(b.start)-1, s.arcs+len(b.targets)
+		if s.level.sorted {
+			s.level.arcs += len(b.targets)
+			s.mostLevelArcs = max(s.mostLevelArcs, s.level.arcs)
+		}
 		s.visit(b)
 		if err := cmp.Or(b.err, s.check()); err != nil {
 			return err
