@@ -12,6 +12,7 @@ import (
 
 	"github.com/quorate/quorate/internal/human"
 	"github.com/quorate/quorate/internal/input/document"
+	"github.com/quorate/quorate/internal/typed"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -138,6 +139,9 @@ func parseSpans(spec string, scope petri.Scope, takesWords func(string) bool) (n
 	if name = strings.TrimSpace(name); name == "" || strings.TrimSpace(list) == "" {
 		return "", nil, errors.New("write name=a,b,c or name=from:to:step")
 	}
+	if err := splitPrice(list, scope); err != nil {
+		return "", nil, err
+	}
 	if items := split(list, ','); takesWords(name) && areWords(items, scope) {
 		for _, item := range items {
 			spans = append(spans, span{from: item, count: 1, word: true})
@@ -164,6 +168,28 @@ func parseSpans(spec string, scope petri.Scope, takesWords func(string) bool) (n
 		spans, written = append(spans, s), append(written, parts...)
 	}
 	return name, spans, sameUnits(written)
+}
+
+// thousands matches the two sides of a comma that may stand between thousands.
+var thousands = struct{ before, after *regexp.Regexp }{
+	regexp.MustCompile(`(^|[^\d.])[1-9]\d{0,2}$`), regexp.MustCompile(`^\d{3}(\D|$)`),
+}
+
+// splitPrice refuses $1,200 and 1,200 EUR. Each would pass for two values, since a price needs no currency.
+func splitPrice(list string, scope petri.Scope) error {
+	items := split(list, ',')
+	for i := 1; i < len(items); i++ {
+		ends := split(items[i-1], ':')
+		before, after := ends[len(ends)-1], split(items[i], ':')[0]
+		if !thousands.before.MatchString(before) || !thousands.after.MatchString(after) {
+			continue
+		}
+		joined, err := scope.Parse(before + after)
+		if err == nil && typed.NotationOf(joined).Currency != "" {
+			return fmt.Errorf("a comma separates values: write %s for one price, or give both %s and %s their currency", before+after, before, after)
+		}
+	}
+	return nil
 }
 
 // areWords reports whether some items of a list are not numbers, and none is missing or a range.
