@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 
@@ -124,7 +125,7 @@ func (s *Solver) solve(ctx context.Context, t *rating.Tier, key rating.NetKey) (
 	}
 	result, err := solve.Measures(ctx, net.Net, []petri.Measure{{Name: "unavailability", Expr: net.Unavailability}}, options)
 	if err != nil {
-		return Figures{}, err
+		return Figures{}, unsolvedError{err}
 	}
 	u := result.Values[0]
 	if !(u >= -tolerance && u <= 1+tolerance) {
@@ -140,3 +141,11 @@ func (s *Solver) solve(ctx context.Context, t *rating.Tier, key rating.NetKey) (
 	}
 	return f, nil
 }
+
+// An unsolvedError is one of the solver, without its advice to simulate: a tier's net is only ever solved.
+type unsolvedError struct{ error }
+
+var withoutSimulation = strings.NewReplacer("simulate the net, or ", "", ", or simulate the net", "")
+
+func (e unsolvedError) Error() string { return withoutSimulation.Replace(e.error.Error()) }
+func (e unsolvedError) Unwrap() error { return e.error }
