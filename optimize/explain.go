@@ -223,8 +223,13 @@ func spaced(key string) string { return strings.ReplaceAll(key, "_", " ") }
 // out of reach on their own, or else those that conflict.
 func (e *explainer) obstacle(ctx context.Context) (obstacle, error) {
 	illegal, err := e.illegalTiers(ctx)
-	if err != nil || len(illegal) > 0 {
-		return obstacle{reason: strings.Join(illegal, "; ")}, err
+	if err != nil {
+		return obstacle{}, err
+	}
+	if len(illegal) > 0 {
+		found, err := e.untimedObstacle(ctx)
+		found.reason = cmp.Or(found.reason, strings.Join(illegal, "; "))
+		return found, err
 	}
 	all := e.targets()
 	if e.goal.Verify {
@@ -255,6 +260,28 @@ func (e *explainer) obstacle(ctx context.Context) (obstacle, error) {
 		return e.outOfReach(ctx, unreachable[0], unreachable)
 	}
 	return e.conflict(ctx, all)
+}
+
+// untimedObstacle returns what is in the way even without the limits on a request's time, if anything is.
+// Those leave a tier that cannot carry the load without any choice, although they are not to blame.
+func (e *explainer) untimedObstacle(ctx context.Context) (obstacle, error) {
+	if !e.problem.Targets.timeLimits().any() {
+		return obstacle{}, nil
+	}
+	p := *e.problem
+	p.Targets.Latency, p.Targets.Wait = nil, nil
+	pl, err := e.variant(ctx, &p)
+	if err != nil {
+		return obstacle{}, err
+	}
+	untimed := &explainer{planner: pl, looser: map[Targets]*planner{}}
+	met, err := untimed.reachable(ctx, untimed.targets())
+	if err != nil || met {
+		return obstacle{}, err
+	}
+	found, err := untimed.obstacle(ctx)
+	found.closest = nil // it has no times to hold against the limits
+	return found, err
 }
 
 // holding returns as many of some targets as can be met together, the earlier ones first.

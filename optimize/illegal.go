@@ -35,18 +35,12 @@ func (m *model) fastestWithout(ctx context.Context, i int, waived []demand) (*mo
 	return looser, c, err == nil && most > 0
 }
 
-// whyIllegal names the target without which tier i would have a choice, or else all that may be in the way.
+// whyIllegal names the target without which tier i would have a choice, or else a smallest set that leaves it none.
 func (m *model) whyIllegal(ctx context.Context, i int) string {
 	t, given := m.tiers[i], &m.problem.Tiers[i]
 	for _, loss := range t.Losses {
 		if t.Regional && t.Copies-loss.Regions < t.Serving {
 			return fmt.Sprintf("tier %s cannot survive the loss of %s, since %d of the %d are needed", t.Name, human.Plural(loss.Regions, "region"), t.Serving, t.Copies)
-		}
-	}
-	var asks []string
-	ask := func(given bool, format string, args ...any) {
-		if given {
-			asks = append(asks, fmt.Sprintf(format, args...))
 		}
 	}
 	for _, d := range tierDemands(i, given) {
@@ -55,21 +49,56 @@ func (m *model) whyIllegal(ctx context.Context, i int) string {
 		if reason != "" {
 			return "tier " + t.Name + " " + reason
 		}
-		ask(d.key != keyTolerate && d.key != keySurvive && (d.key != keyMaintenance || !t.Maintenance.Allows(t.Counts.Last())), "its %s", d.key)
 	}
-	lost := m.problem.Targets.SurviveZones
-	ask(t.Owned > t.Counts.At(0)*t.Shards.Last()*t.Copies, "owned = %d", t.Owned)
-	ask(t.Needed.At(0) > 1, "needed = %d", t.Needed.At(0))
-	ask(given.ReadQuorum.List != nil || given.ReadQuorum.Min > 1, "read_quorum = %d", t.ReadQuorums.At(0))
-	ask(given.Tolerate > 0, "tolerate = %d", given.Tolerate)
-	ask(lost > 0, "survive_zones = %d", lost)
-	ask(len(m.problem.survive(given)) > 0, "the losses in survive")
-	ask(t.InRequest(), "a latency at the throughput target")
+	// What the tier has no choice even without has no part in it.
+	var waived []demand
+	var asks []string
+	for _, d := range m.suspects(i) {
+		_, _, possible := m.fastestWithout(ctx, i, append(waived, d))
+		if possible {
+			asks = append(asks, d.key)
+		} else {
+			waived = append(waived, d)
+		}
+	}
+	if len(asks) == 0 {
+		asks = []string{"its settings"}
+	}
 	var schemes []string
 	for _, scheme := range t.Schemes {
 		schemes = append(schemes, scheme.Name())
 	}
 	return fmt.Sprintf("tier %s cannot meet %s under scheme %s with any count allowed (%s)", t.Name, prose.And(asks, len(asks)), prose.Or(schemes, len(schemes)), m.countLimit(i))
+}
+
+// suspects returns all that may rule out choices of tier i. The key of each is its name in a message.
+func (m *model) suspects(i int) []demand {
+	t, given, targets := m.tiers[i], &m.problem.Tiers[i], &m.problem.Targets
+	var all []demand
+	for _, d := range tierDemands(i, given) {
+		name := "its " + d.key
+		switch d.key {
+		case keyTolerate:
+			name = fmt.Sprint("tolerate = ", given.Tolerate)
+		case keySurvive:
+			name = "the losses in survive"
+		}
+		all = append(all, demand{name, d.waive})
+	}
+	add := func(given bool, name string, waive func(*Problem)) {
+		if given {
+			all = append(all, demand{name, waive})
+		}
+	}
+	add(t.InRequest(), "a latency at the throughput target", func(p *Problem) { p.Targets.Latency, p.Targets.Wait = nil, nil })
+	add(t.Owned > 0, fmt.Sprint("owned = ", t.Owned), func(p *Problem) { p.Tiers[i].Owned = 0 })
+	add(t.Needed.At(0) > 1, fmt.Sprint("needed = ", t.Needed.At(0)), func(p *Problem) { p.Tiers[i].Needed = Choice{} })
+	if given.ReadQuorum.List != nil || given.ReadQuorum.Min > 1 {
+		add(true, fmt.Sprint("read_quorum = ", t.ReadQuorums.At(0)), func(p *Problem) { p.Tiers[i].ReadQuorum = Choice{} })
+	}
+	add(targets.SurviveZones > 0, fmt.Sprint("survive_zones = ", targets.SurviveZones), func(p *Problem) { p.Targets.SurviveZones = 0 })
+	add(given.Survive == nil && len(m.problem.survive(given)) > 0, "the losses in survive", func(p *Problem) { p.Targets.Survive = nil })
+	return all
 }
 
 func (m *model) countLimit(i int) string {

@@ -209,6 +209,19 @@ func TestReasonsOfSize(t *testing.T) {
 		{func(p *Problem, a *Tier) { p.Targets.Latency = &[]TimeLimit{{99, 4.9}} }, []string{"latency", "p99 5.01 s", "a takes longest", "at most 25"}, nil},
 		{func(p *Problem, a *Tier) { p.Targets.Latency = &[]TimeLimit{{Most: 0.9}} }, []string{"mean 1.09 s", "more servers would not help"}, nil},
 		{func(p *Problem, a *Tier) { p.Targets.Wait = &[]TimeLimit{{Most: 0.05}} }, []string{"wait", "mean 87 ms"}, nil},
+		// A limit on the request's time is not to blame for a load that 25 servers cannot carry.
+		{func(p *Problem, a *Tier) {
+			p.Targets.Latency, p.Targets.Throughput = &[]TimeLimit{{Most: 2}}, 30
+		}, []string{"throughput target of 30/s is out of reach", "at most 25/s"}, nil},
+		// It is to blame if they just can, since their queues then have no end.
+		{func(p *Problem, a *Tier) {
+			p.Targets.Latency, p.Targets.Throughput = &[]TimeLimit{{Most: 2}}, 25
+		}, []string{"tier a cannot meet a latency at the throughput target under"}, nil},
+		// Neither the data nor the latency has a part in this.
+		{func(p *Problem, a *Tier) {
+			a.Count, a.Needed, a.Tolerate, a.Uses = only(4), only(4), 1, Amounts{"disk": 1}
+			p.Targets.Latency = &[]TimeLimit{{Most: 20}}
+		}, []string{"tier a cannot meet tolerate = 1 and needed = 4 under"}, nil},
 		// Five servers can be in time if four must be up, and available if three must.
 		{func(p *Problem, a *Tier) {
 			a.Count, p.Targets.Unavailability, p.Targets.Latency = only(5), new(0.01), &[]TimeLimit{{Most: 2}}
