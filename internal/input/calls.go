@@ -36,7 +36,8 @@ func (r *planReader) calls(s section) optimize.Calls {
 func (r *planReader) visits(v *value) float64 {
 	x, ok := r.constant(v, petri.Plain)
 	if ok && x <= 0 {
-		r.failOutside(v, "%s is not above 0: write the calls for each request, such as 0.1 or 3, and leave out what is never called", written(v))
+		r.failOutside(v, "%s is not above 0: write the calls for each request, such as 0.1 or 3; "+
+			"for what must be up but carries no load, leave out visits and time", written(v))
 	}
 	return max(x, 0)
 }

@@ -98,7 +98,7 @@ func TestMistakesInValues(t *testing.T) {
 		{`{ max = 9 }`, `[]`, "13:", "empty"},
 		{`{ max = 9 }`, `"3-7"`, "13:", "{ min = 3, max = 7 }"},
 		{`"majority"`, `"majorty"`, "14:", `"majority"`},
-		{`"majority"`, `"raft"`, "14:", "pool, majority"},
+		{`"majority"`, `"gossip"`, "14:", "pool, majority"},
 		{`["small"]`, `["smal"]`, "12:", `"small"`},
 		{`["small"]`, `["Small"]`, "12:", `"small"`},
 		{`["small"]`, `3`, "12:", "count = 3"},

@@ -114,8 +114,12 @@ func (b *binder) stray(s *section, item *value) {
 			meant = given
 		}
 	}
-	home := homeOf(key)
+	home, advice := homeOf(key), translateKey(item, s.keys)
 	switch {
+	case advice != "":
+		b.record(b.at(item, "unknown key: %s", []any{advice}))
+	case b.isTierOfFlag(item):
+		b.record(b.at(item, "unknown key: the path of a tier starts with tiers.%s", []any{document.Key(b.tierNamed(item.Key).Key)}))
 	case home != "" && (meant == "" || suggest.Distance(key, meant) > 1 && otherWords[key] != meant):
 		b.record(b.at(item, "unknown key here: it belongs %s", []any{home}))
 	case meant != "":
@@ -128,6 +132,14 @@ func (b *binder) stray(s *section, item *value) {
 	default:
 		b.record(b.at(item, "unknown key: the keys here are %s", []any{prose.And(keys(s.keys), mostKnown)}))
 	}
+}
+
+// tierNamed returns the tier of that name in any letter case, or nil.
+func (b *binder) tierNamed(name string) *value { return lookup(lookup(b.root, "tiers"), name) }
+
+// isTierOfFlag reports whether item is the start of a flag's path that lacks the "tiers." before it.
+func (b *binder) isTierOfFlag(item *value) bool {
+	return b.flags[item] != "" && len(item.Path()) == 1 && b.tierNamed(item.Key) != nil
 }
 
 // standIn returns what to read in place of a misspelt key. A top-level table is

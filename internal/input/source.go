@@ -12,8 +12,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
+	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/quorate/quorate/internal/input/document"
 	"github.com/quorate/quorate/petri"
@@ -113,6 +116,10 @@ func (f *files) parse(file File) (_ *Source, err error) {
 // syntaxErrors adds to the mistakes of syntax those in what could be read.
 func (s *Source) syntaxErrors(problems []document.Problem) error {
 	b := newBinder(s)
+	if s.doubt != nil && s.isGarbledAt(problems) {
+		// The quotes and backslashes that the parser met are halves of characters, which the writer never saw.
+		return joinProblems(s.name, []problem{{Problem: *s.doubt}})
+	}
 	for _, p := range problems {
 		b.problems = append(b.problems, problem{Problem: p})
 	}
@@ -123,6 +130,19 @@ func (s *Source) syntaxErrors(problems []document.Problem) error {
 		b.model(request{})
 	}
 	return b.err()
+}
+
+// isGarbledAt reports whether the line of some problem has more than ASCII.
+func (s *Source) isGarbledAt(problems []document.Problem) bool {
+	number := 0
+	for line := range strings.Lines(s.text) {
+		number++
+		isHere := func(p document.Problem) bool { return p.Line == number }
+		if slices.ContainsFunc(problems, isHere) && utf8.RuneCountInString(line) < len(line) {
+			return true
+		}
+	}
+	return false
 }
 
 // Name returns the file's name as it was given, or "standard input".

@@ -20,6 +20,8 @@ var otherWords = map[string]string{
 	"depends_on": "dependencies", "read_preference": "reads_from", "nodes": "servers",
 	"response_time": "latency", "waiting": "wait", "cv": "variation", "rtt": "delay",
 	"catalog": "catalogue", "filter": "where", "storage": "uses",
+	"racks": "zones", "azs": "zones", "availability_zones": "zones", "datacenters": "regions", "datacentres": "regions",
+	"rolling_restart": "maintenance", "rolling_restarts": "maintenance", "restarts": "maintenance",
 }
 
 // quote writes a user's text for a message.

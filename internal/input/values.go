@@ -26,7 +26,7 @@ func (b *binder) expression(v *value, s *scope, want petri.Dimension) petri.Expr
 		return petri.Expr{}
 	}
 	if err := e.Expect(want); err != nil {
-		b.failValue(v, "%v", err)
+		b.failDimension(v, e, want, err)
 		return petri.Expr{}
 	}
 	b.warnOfHiddenUnit(v, s, want == petri.Rate)
@@ -38,6 +38,16 @@ func (b *binder) expression(v *value, s *scope, want petri.Dimension) petri.Expr
 		b.noteCurrency(v, e)
 	}
 	return e
+}
+
+// failDimension reports that e, the value of v, is not of the wanted dimension.
+func (b *binder) failDimension(v *value, e petri.Expr, want petri.Dimension, err error) {
+	got, _ := e.Dimension()
+	if got == petri.Bandwidth && want == petri.Rate {
+		b.failValue(v, `this is a rate of data, where a rate of requests belongs: divide it by the size of one, as in "150MB/s / 1kB"`)
+		return
+	}
+	b.failValue(v, "%v", err)
 }
 
 // parse is expression for a value of any dimension.
@@ -86,6 +96,10 @@ func (b *binder) parseText(v *value, s *scope, parse func(string) (petri.Expr, e
 	}
 	e, err := parse(v.Text)
 	if err == nil {
+		return e
+	}
+	if period := periodWords[strings.ToLower(v.Text)]; period != "" && strings.EqualFold(v.Key, "every") {
+		b.fail(v, "%s is not a time: write %s", quote(v.Text), quote(period))
 		return e
 	}
 	if plain := plainCharacters(v.Text); plain != v.Text {

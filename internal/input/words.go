@@ -71,9 +71,13 @@ func keyword[T ~string](b *binder, v *value, words ...T) T {
 	if !b.is(v, document.String, "one of "+choices+", in quotes") {
 		return ""
 	}
-	if hint := suggest.Hint(v.Text, names); hint != "" {
+	advice, hint := translate(foreignKeywords, v.Text, names), suggest.Hint(v.Text, names)
+	switch {
+	case advice != "":
+		b.fail(v, "unknown value %s: %s", quote(v.Text), advice)
+	case hint != "":
 		b.fail(v, "unknown value %s%s", quote(v.Text), hint)
-	} else {
+	default:
 		b.fail(v, "unknown value %s: write %s", quote(v.Text), choices)
 	}
 	return ""

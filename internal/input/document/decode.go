@@ -43,24 +43,39 @@ func Decode(data []byte, most int) (text string, doubt *Problem, err error) {
 	return text, doubt, nil
 }
 
-// doubtCodePage finds the first run of accents and signs that is too long for a
-// Western language. Cyrillic, Greek and Asian code pages give such runs.
+// doubtCodePage finds the first line that looks like another code page than Windows-1252.
 func doubtCodePage(text string) *Problem {
-	const longestRun = 3
-	line, run := 1, 0
-	for _, r := range text {
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if isGarbled(line) {
+			return &Problem{Line: number, Message: "the file is not UTF-8 and was read as Windows-1252, but this line looks like another code page: save it as UTF-8"}
+		}
+	}
+	return nil
+}
+
+// isGarbled reports whether a line has what Cyrillic, Greek and Asian code pages
+// give when they are read as Windows-1252, and Western languages do not.
+func isGarbled(line string) bool {
+	const (
+		longestRun = 3   // of accents and signs
+		katakana   = "ƒ" // the first byte of each, in Shift-JIS
+	)
+	run, inWord := 0, false
+	for i, r := range line {
 		switch {
-		case r == '\n':
-			line, run = line+1, 0
+		case r == '\\' && run > 0 && !inWord && !strings.HasPrefix(line[i:], `\n`):
+			return true // in Shift-JIS, Big5 and GBK, that is the second byte of a character
 		case r < utf8.RuneSelf:
-			run = 0
+			run, inWord = 0, 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
 		case run == longestRun || r == utf8.RuneError:
-			return &Problem{Line: line, Message: "the file is not UTF-8 and was read as Windows-1252, but this line looks like another code page: save it as UTF-8"}
+			return true
 		default:
 			run++
 		}
 	}
-	return nil
+	return strings.Count(line, katakana) > 1
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero
