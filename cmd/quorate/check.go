@@ -135,4 +135,5 @@ func (a *app) addCheapest(ctx context.Context, j job, result *output.Plan, prese
 		return
 	}
 	result.SetCheapest(output.NewPlan(lifted, found))
+	result.Cheapest.Unoffered = pins.Unoffered(file.Problem, present, found.Design)
 }

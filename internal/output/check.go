@@ -41,6 +41,8 @@ type Cheapest struct {
 	// Extra is its cost above that of the design, and negative if it saves. It is nil if it is infeasible.
 	Extra   *Float       `json:"extra_cost,omitempty"`
 	Changes List[Change] `json:"changes"`
+	// Unoffered names the tiers that take a kind of server which the file does not give them.
+	Unoffered []string `json:"-"`
 }
 
 // A Change is one step from a design to the cheapest.

@@ -22,7 +22,8 @@ func (p *Plan) checkPage(clock human.Clock) page.Page {
 		out.Verdict, out.Tone = "The file has no target to check; this design costs "+p.total(), page.Neutral
 	}
 	out.Warnings = slices.Concat(out.Warnings, p.cheapestWarnings())
-	out.Summary = strings.TrimSpace(p.limitSentence(clock) + " " + p.cheapestSentence())
+	sentences := []string{p.zoneSentence(), p.limitSentence(clock), p.roomSentence(), p.cheapestSentence()}
+	out.Summary = strings.Join(slices.DeleteFunc(sentences, func(s string) bool { return s == "" }), " ")
 	p.describe(&out, p, clock)
 	out.Add(p.latencyCharts(clock))
 	out.Add(p.sensitivitySection(clock))
@@ -90,6 +91,40 @@ func (p *Plan) limitSentence(clock human.Clock) string {
 		change = "which is"
 	}
 	return "It meets every target up to a load of " + p.limitText(clock) + ", " + change + " the target load; beyond that it misses " + targetLabel(p.LoadLimit.Target) + "."
+}
+
+// roomSentence says how far the data may grow. The highest load leaves what the
+// tiers use as it is, although more load often means more data, as in a log.
+func (p *Plan) roomSentence() string {
+	name, _, strain := p.fullestAmount()
+	if name == "" || p.Status != Meets || p.Targets.Throughput == 0 {
+		return ""
+	}
+	room := "no more"
+	if growth := 1/strain - 1; growth > sameRate {
+		room = human.Percent(growth) + " more"
+	}
+	return "That is if the data does not grow with the load: " + name + " has room for " + room + "."
+}
+
+// fixedDataNote is roomSentence for a sweep of checks.
+func (s *Sweep) fixedDataNote() string {
+	stores := func(p *Plan) bool { return p.Audit != nil && p.LoadLimit != nil && p.fullest() != "" }
+	return prose.When(slices.ContainsFunc(s.plans(), stores), `"Good up to" holds if the data does not grow with the load.`)
+}
+
+// zoneSentence names the tiers that go with a zone, if they are several: a missed loss names only the one that does worst.
+func (p *Plan) zoneSentence() string {
+	var lost []string
+	for _, t := range p.Tiers {
+		if t.Value.lostWithZone() {
+			lost = append(lost, t.Name)
+		}
+	}
+	if len(lost) < 2 || !slices.Contains(p.Missed, "survive") && !slices.Contains(p.Missed, "survive_zones") {
+		return ""
+	}
+	return "One lost zone leaves too few servers in " + prose.And(lost, mostNames) + "."
 }
 
 // cheapestSentence holds the design against the cheapest one.
@@ -187,7 +222,8 @@ func (p *Plan) changeSection(clock human.Clock) page.Section {
 		s.Heading = "Changes that give the best design so far"
 	}
 	s.Table.Columns = []page.Column{page.Text("Change"), page.Text("From"), page.Text("To"), page.Numeric("Cost" + p.period())}
-	now, then := p.parts(clock), c.parts(clock)
+	differences := contrastOf(p, c.Plan)
+	now, then := p.parts(differences, clock), c.parts(differences, clock)
 	costs, nextCosts := p.partCosts(), c.partCosts()
 	money := p.writer(slices.Concat(costs, nextCosts)...)
 	for i, part := range now {
@@ -207,6 +243,9 @@ func (p *Plan) changeSection(clock human.Clock) page.Section {
 		gives = append(gives, "a "+lead.chart+" of "+lead.text)
 	}
 	s.Note = "That design costs " + c.total() + ", with " + prose.And(gives, mostNames) + "."
+	if len(c.Unoffered) > 0 {
+		s.Note += " Its kind of server for " + prose.And(c.Unoffered, mostNames) + " is not the one that the file pins, so plan would not pick it."
+	}
 	var unsized []string
 	for i, t := range p.Tiers {
 		if c.Tiers[i].Value.Shards < t.Value.Shards && len(t.Value.Filled) == 0 {

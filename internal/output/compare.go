@@ -127,6 +127,9 @@ func (c *Comparison) page(clock human.Clock) page.Page {
 	case !proven:
 		p.Verdict, p.Tone = "Stopped before a design was found", page.Unproven
 	}
+	if c.By == optimize.ByScheme && len(cheapest) == len(c.Rows) && p.Tone == page.Proven {
+		p.Summary = "No choice of scheme changes the cost. Try --by server or --by count."
+	}
 	p.Add(c.section(plans, money, clock))
 	if best != nil {
 		best.addToReport(&p, clock)
@@ -141,7 +144,7 @@ func (c *Comparison) section(plans []*Plan, money func(float64) string, clock hu
 		page.Text(strings.ToUpper(string(c.By[:1])) + string(c.By[1:])), page.Numeric("Cost"), page.Numeric("Extra"),
 		page.Text("Availability"), page.Numeric("Throughput"), leadTimeColumn(plans), page.Text("Fullest"), page.Text("Design"),
 	}
-	varying := varyingParts(plans)
+	varying := contrastOf(plans...)
 	for _, r := range c.Rows {
 		if r.Design == nil {
 			s.Table.Rows = append(s.Table.Rows, page.Row{Cells: []string{r.Choice.text}, Remark: r.obstacle()})

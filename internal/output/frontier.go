@@ -72,12 +72,28 @@ func (f *Frontier) page(clock human.Clock) page.Page {
 	first.addToReport(&p, clock)
 	p.Add(f.nineSection(money))
 	p.Add(f.stepSection(money, clock))
-	labels := make([]string, len(f.Rows))
-	for i, r := range f.Rows {
-		labels[i] = "cost " + money(r.cost())
+	// The warnings of a row that is in neither table would name a cost that the reader cannot find.
+	steps := f.steps()
+	var shown []*Plan
+	var labels []string
+	for _, r := range f.Rows {
+		if slices.Contains(steps, r) || slices.ContainsFunc(f.Nines, func(n Nine) bool { return n.Cost == r.Cost }) {
+			shown, labels = append(shown, r), append(labels, "cost "+money(r.cost()))
+		}
 	}
-	p.Warnings = slices.Concat(f.Warnings, gatherWarnings(labels, f.Rows, (*Plan).warnings))
+	p.Warnings = slices.Concat(f.Warnings, gatherWarnings(labels, shown, (*Plan).warnings))
 	return p
+}
+
+// steps returns the first row, and each that saves at least smallStep of the downtime of the one before it.
+func (f *Frontier) steps() []*Plan {
+	steps := []*Plan{f.Rows[0]}
+	for _, r := range f.Rows[1:] {
+		if r.Unavailability <= steps[len(steps)-1].Unavailability*(1-smallStep) {
+			steps = append(steps, r)
+		}
+	}
+	return steps
 }
 
 func (f *Frontier) nineSection(money func(float64) string) page.Section {
@@ -109,11 +125,8 @@ func (f *Frontier) stepSection(money func(float64) string, clock human.Clock) pa
 		page.Numeric("Cost"), page.Text("Availability"), page.Numeric("Nines"), page.Numeric("Down a year"), leadTimeColumn(f.Rows), page.Text("What changes"),
 	}
 	shown := f.Rows[0]
-	for i, r := range f.Rows {
-		if i > 0 && r.Unavailability > shown.Unavailability*(1-smallStep) {
-			continue
-		}
-		u, changed := r.down(), varyingParts([]*Plan{shown, r})
+	for _, r := range f.steps() {
+		u, changed := r.down(), contrastOf(shown, r)
 		s.Table.Add(money(r.cost()), human.Availability(u), human.Nines(u), human.Downtime(u), r.leadTime(clock).text, r.brief(changed, clock))
 		shown = r
 	}

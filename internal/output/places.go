@@ -69,7 +69,7 @@ func (r *Regions) deal(members []int) (byRegion, byZone string) {
 	return spread(sums), prose.When(zones > 1, strings.Join(lists, "; "))
 }
 
-func (d *Design) zoneSection() page.Section {
+func (d *Design) zoneSection(targets Targets) page.Section {
 	s := page.Section{Heading: "Zones"}
 	if d.WorstZone == nil {
 		return s
@@ -93,8 +93,18 @@ func (d *Design) zoneSection() page.Section {
 	z := d.WorstZone
 	s.Note = fmt.Sprintf("Zone %d is the worst to lose. While it alone is down, availability is %s (writes: %s).",
 		z.Zone, human.Availability(shownDown(z.Unavailability, d.fails())), human.Availability(shownDown(z.WriteUnavailability, d.fails())))
+	// Without utilization, the servers that are left would be busy for less than all of the time.
+	onlyTooBusy := func(t Tier) bool {
+		return t.lostWithZone() && t.WorstZone.Left < t.Needed && t.Capacity*Float(t.WorstZone.Left) >= targets.Throughput*Float(t.Needed)
+	}
+	if targets.Throughput > 0 && targets.Utilization > 0 && targets.Utilization < 1 && d.has(onlyTooBusy) {
+		s.Note += " A tier counts as down once the load would take more than the utilization of " + human.Percent(float64(targets.Utilization)) + ", although it may still answer."
+	}
 	return s
 }
+
+// lostWithZone reports whether the tier has too few servers left without the worst zone.
+func (t Tier) lostWithZone() bool { return t.WorstZone != nil && !t.WorstZone.Survives }
 
 func spread(counts []int) string {
 	texts := make([]string, len(counts))

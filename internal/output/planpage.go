@@ -132,7 +132,7 @@ func (d *Design) describe(p *page.Page, plan *Plan, clock human.Clock) {
 	p.Add(d.speedupSection(clock))
 	p.Add(d.downtimeSection(clock))
 	p.Add(d.causeSection())
-	p.Add(d.zoneSection())
+	p.Add(d.zoneSection(targets))
 	p.Add(d.regionSection())
 	p.Add(d.loadSection(targets))
 }

@@ -12,11 +12,47 @@ import (
 // mostParts is the number of tiers that one row of a table of plans describes.
 const mostParts = 4
 
+// A contrast says in what the designs of a table differ, so that its rows need not repeat the rest.
+// The designs are of one file, so a part has the same position in each. The zero value leaves nothing out.
+type contrast struct {
+	// parts holds the positions of the tiers and speedups that differ, and rules those of the tiers whose quorums do.
+	parts, rules map[int]bool
+}
+
+func contrastOf(plans ...*Plan) contrast {
+	c := contrast{parts: map[int]bool{}, rules: map[int]bool{}}
+	var first *Design
+	var firstParts Named[string]
+	for _, p := range plans {
+		if p.Design == nil {
+			continue
+		}
+		parts := p.parts(contrast{}, 0)
+		if first == nil {
+			first, firstParts = p.Design, parts
+		}
+		for i, part := range parts {
+			if i >= len(firstParts) || part != firstParts[i] {
+				c.parts[i] = true
+			}
+		}
+		for i, t := range p.Tiers {
+			if i >= len(first.Tiers) || t.Value.rule() != first.Tiers[i].Value.rule() {
+				c.rules[i] = true
+			}
+		}
+	}
+	return c
+}
+
+// none reports whether the designs are all alike. They are then described in full.
+func (c contrast) none() bool { return len(c.parts) == 0 }
+
 // parts describes each tier and each speedup of a design in a few words.
-func (d *Design) parts(clock human.Clock) Named[string] {
+func (d *Design) parts(c contrast, clock human.Clock) Named[string] {
 	var parts Named[string]
-	for _, t := range d.Tiers {
-		parts.Add(t.Name, t.Value.brief())
+	for i, t := range d.Tiers {
+		parts.Add(t.Name, t.Value.brief(c.none() || c.rules[i]))
 	}
 	for _, s := range d.Speedups {
 		parts.Add(s.Name, "saves "+clock.Time(float64(s.Value), planDigits))
@@ -24,35 +60,12 @@ func (d *Design) parts(clock human.Clock) Named[string] {
 	return parts
 }
 
-// varyingParts picks the parts to describe in a table of plans: those that are
-// not the same in all of them, or all parts if none differs. The plans are of
-// one file, so a part has the same position in each.
-func varyingParts(plans []*Plan) func(position int) bool {
-	var first Named[string]
-	varies := map[int]bool{}
-	for _, p := range plans {
-		if p.Design == nil {
-			continue
-		}
-		parts := p.parts(0)
-		if first == nil {
-			first = parts
-		}
-		for i, part := range parts {
-			if i >= len(first) || part != first[i] {
-				varies[i] = true
-			}
-		}
-	}
-	return func(position int) bool { return len(varies) == 0 || varies[position] }
-}
-
-// brief describes some parts of a plan's design, and says if it is not proven.
-func (p *Plan) brief(shown func(position int) bool, clock human.Clock) string {
+// brief describes the parts of a plan's design that differ from others, and says if it is not proven.
+func (p *Plan) brief(c contrast, clock human.Clock) string {
 	var texts []string
-	parts := p.parts(clock)
+	parts := p.parts(c, clock)
 	for i, part := range parts {
-		if shown(i) {
+		if c.none() || c.parts[i] {
 			texts = append(texts, prose.When(len(parts) > 1, part.Name+": ")+part.Value)
 		}
 	}

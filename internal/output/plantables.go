@@ -35,7 +35,28 @@ func (d *Design) tierSection(clock human.Clock) page.Section {
 			table.Add(e.Value.label(e.Name), "a dependency", "", "", "", "", "", "", money(float64(e.Value.Cost)))
 		}
 	}
-	return page.Section{Heading: "Tiers", Table: table, Note: strings.Join(append(notes, d.sparedNotes()...), " ")}
+	return page.Section{Heading: "Tiers", Table: d.fitted(table), Note: strings.Join(append(notes, d.sparedNotes()...), " ")}
+}
+
+// fitted returns the table of tiers without the quorums of its majorities, which follow
+// from their counts, if that keeps the costs from being split off into a second table.
+func (d *Design) fitted(table page.Table) page.Table {
+	if table.Fits() {
+		return table
+	}
+	scheme := slices.Index(table.Columns, page.Text("Scheme"))
+	short := table
+	short.Rows = slices.Clone(table.Rows)
+	for i, t := range d.Tiers {
+		if t.Value.Scheme == optimize.SchemeMajority && t.Value.Arbiters == 0 {
+			short.Rows[i].Cells = slices.Clone(table.Rows[i].Cells)
+			short.Rows[i].Cells[scheme] = string(optimize.SchemeMajority)
+		}
+	}
+	if short.Fits() {
+		return short
+	}
+	return table
 }
 
 // addToReport describes the cheapest of several plans, in the report only.
@@ -95,7 +116,7 @@ func (t Tier) rule() string {
 }
 
 // brief describes a tier within one cell of a table of plans.
-func (t Tier) brief() string {
+func (t Tier) brief(withRule bool) string {
 	s := t.members()
 	if t.Spread != "" {
 		s += prose.When(t.Spread == optimize.SpreadEach, " in") + " " + t.inRegions() + " region" + prose.When(t.Regions > 1, "s")
@@ -103,7 +124,7 @@ func (t Tier) brief() string {
 	if t.OnCurve {
 		s += " at " + human.ServerAvailability(float64(t.ServerUnavailability))
 	}
-	if t.Scheme != optimize.SchemePool && t.Scheme != optimize.SchemeNet {
+	if withRule && t.Scheme != optimize.SchemePool && t.Scheme != optimize.SchemeNet {
 		s += " (" + t.rule() + ")"
 	}
 	return s

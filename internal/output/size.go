@@ -89,7 +89,13 @@ func (d *Design) sizeSection(targets Targets, checked bool) page.Section {
 			amounts = append(amounts, filled.Name+" "+shareText(filled.Value)+prose.When(limited && most != 1, " (at most "+human.Percent(float64(most))+")"))
 		}
 		busy := targets.Throughput / t.Capacity
-		s.Table.Add(e.Name, prose.And(reasons, mostNames), prose.When(busy > 0, shareText(busy)), strings.Join(amounts, ", "), t.lossText())
+		cells := []string{prose.And(reasons, mostNames), prose.When(busy > 0, shareText(busy)), strings.Join(amounts, ", "), t.lossText()}
+		if strings.Join(cells, "") != "" {
+			s.Table.Add(slices.Insert(cells, 0, e.Name)...)
+		}
+	}
+	if d.has(func(t Tier) bool { return t.YearlyLoss != nil && t.Shards > 1 && t.Count > 1 }) {
+		s.Note = "Each shard is taken to have servers of its own. Data that is scattered over them all, as by vnodes or partitions, is lost more often."
 	}
 	return s
 }
@@ -131,7 +137,13 @@ func chanceText(chance Float) string {
 
 // fullest names the amount that is nearest to its limit, for a table of plans. It is empty if there is none.
 func (d *Design) fullest() string {
-	text, highest := "", 0.0
+	name, share, _ := d.fullestAmount()
+	return prose.When(name != "", name+" "+shareText(share))
+}
+
+// fullestAmount returns the amount that is nearest to its limit: its name, the share
+// of it that is used, and that over the share that may be. The name is "" if there is none.
+func (d *Design) fullestAmount() (name string, share Float, highest float64) {
 	for _, e := range d.Tiers {
 		for _, filled := range e.Value.Filled {
 			strain := float64(filled.Value)
@@ -139,11 +151,11 @@ func (d *Design) fullest() string {
 				strain /= float64(most)
 			}
 			if !(strain <= highest) {
-				text, highest = prose.When(len(d.Tiers) > 1, e.Name+" ")+filled.Name+" "+shareText(filled.Value), strain
+				name, share, highest = prose.When(len(d.Tiers) > 1, e.Name+" ")+filled.Name, filled.Value, strain
 			}
 		}
 	}
-	return text
+	return name, share, highest
 }
 
 // sizeAssumptions lists those of storage and of times that bear on this design.

@@ -26,6 +26,7 @@ type figure struct {
 	measure bool
 
 	chart string // the label of its chart's y axis; empty if it is not drawn
+	noun  string // what a sentence calls it, if not that
 	value Float
 	kind  Kind
 	// reference marks a further line of a chart, to hold the first against.
@@ -56,10 +57,10 @@ func (s *Sweep) page(clock human.Clock) page.Page {
 		p.Verdict, p.Tone = p.Verdict+", "+human.Count(failed)+" without a result", page.Unproven
 	}
 	figures := s.figures(clock)
-	p.Summary = s.extremes(figures, clock)
+	p.Summary = strings.TrimSpace(s.extremes(figures, clock) + " " + s.infeasibleSentence(clock))
 	s.judgeChecks(&p, clock)
 	p.Add(s.chartSection(figures, clock))
-	p.Add(page.Section{Table: s.table(figures, clock)})
+	p.Add(page.Section{Table: s.table(figures, clock), Note: s.fixedDataNote()})
 	p.Warnings = slices.Concat(s.Warnings, gatherWarnings(labels, results, Point.warnings))
 	p.Assumptions = assumptionsOf(s.plans())
 	for _, r := range results {
@@ -99,7 +100,7 @@ func (s *Sweep) labelWithout(r Row, axis int, clock human.Clock) string {
 // figures returns those of each row.
 func (s *Sweep) figures(clock human.Clock) [][]figure {
 	plans := s.plans()
-	money, varying := human.Money(costsOf(plans)...), varyingParts(plans)
+	money, varying := human.Money(costsOf(plans)...), contrastOf(plans...)
 	figures := make([][]figure, len(s.Rows))
 	for i, r := range s.Rows {
 		switch result := r.Result.(type) {
@@ -131,16 +132,28 @@ func (s *Sweep) extremes(figures [][]figure, clock human.Clock) string {
 	if low.text == high.text || low.chart != high.chart {
 		return ""
 	}
-	return fmt.Sprintf("Lowest %s: %s at %s. Highest: %s at %s.", low.chart, low.text, s.label(lowAt, clock), high.text, s.label(highAt, clock))
+	return fmt.Sprintf("Lowest %s: %s at %s. Highest: %s at %s.", cmp.Or(low.noun, low.chart), low.text, s.label(lowAt, clock), high.text, s.label(highAt, clock))
 }
 
-func (p *Plan) figures(money func(float64) string, shown func(int) bool, clock human.Clock) []figure {
+// infeasibleSentence names the points at which no design meets the targets, which extremes passes over.
+func (s *Sweep) infeasibleSentence(clock human.Clock) string {
+	var labels []string
+	for _, r := range s.Rows {
+		p, ok := r.Result.(*Plan)
+		if ok && p.Status == optimize.Infeasible {
+			labels = append(labels, s.label(r, clock))
+		}
+	}
+	return prose.When(len(labels) > 0, "No design meets the targets at "+prose.And(labels, mostParts)+".")
+}
+
+func (p *Plan) figures(money func(float64) string, shown contrast, clock human.Clock) []figure {
 	if p.Design == nil {
 		return nil
 	}
 	u, delivered := p.down(), Float(orNaN(p.Delivered))
 	figures := []figure{
-		{name: "Cost" + p.period(), text: human.InCurrency(money(p.cost()), p.Currency), chart: p.costLabel(), value: p.Cost},
+		{name: "Cost" + p.period(), text: human.InCurrency(money(p.cost()), p.Currency), chart: p.costLabel(), noun: "cost" + p.period(), value: p.Cost},
 		{name: "Availability", text: human.Availability(u), prose: true, chart: "nines of availability", value: Float(-math.Log10(u))},
 		{name: "Throughput", text: prose.When(p.Throughput.finite(), clock.Rate(float64(p.Throughput), planDigits))},
 		{name: "Delivered", text: prose.When(delivered.finite(), prose.When(p.DeliveredInterval != nil, "~")+clock.Rate(float64(delivered), planDigits))},

@@ -78,6 +78,9 @@ func (t Table) Split(width int) []Table {
 	return tables
 }
 
+// Fits reports whether text shows t as one table.
+func (t Table) Fits() bool { return len(t.Split(Width-len(indent))) <= 1 }
+
 // pick returns the given columns. Rows that are a remark go in the first table only.
 func (t Table) pick(columns []int, first bool) Table {
 	part := Table{Keys: max(t.Keys, 1)}

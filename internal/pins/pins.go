@@ -66,6 +66,22 @@ func Lift(given, file *optimize.Problem, kinds []optimize.Server, present *optim
 	return &lifted
 }
 
+// Unoffered names the tiers that the cheapest design, which may be nil, moves
+// from the present one to a kind of server that the file does not give them.
+func Unoffered(file *optimize.Problem, present, cheapest *optimize.Design) []string {
+	if cheapest == nil {
+		return nil
+	}
+	var names []string
+	for i, t := range cheapest.Tiers {
+		offered := slices.ContainsFunc(file.Tiers[i].Servers, func(s optimize.Server) bool { return s.Name == t.Server })
+		if !offered && t.Server != present.Tiers[i].Server {
+			names = append(names, t.Name)
+		}
+	}
+	return names
+}
+
 // shortened returns p with one server in each tier that stays valid so, in order
 // that a long price list is not checked again for every change that is tried.
 func shortened(p *optimize.Problem) *optimize.Problem {
