@@ -129,3 +129,30 @@ func TestRepackingKeepsMarkings(t *testing.T) {
 		}
 	}
 }
+
+func TestHalvedKeysAreTheSame(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 4))
+	for _, meanRun := range []int{1, 40} {
+		words, upper := make([]uint64, 5000), uint64(targetBit)
+		for i := range words {
+			words[i] = upper | uint64(rng.Uint32())
+			if rng.IntN(meanRun) == 0 {
+				upper = rng.Uint64() << 32
+			}
+		}
+		list := keyList{words: 1, len: len(words), whole: words}
+		if list.halve() != (meanRun > 1) {
+			t.Errorf("runs of %d keys: the choice to halve them is wrong", meanRun)
+		}
+		for lo := range words {
+			var got []uint64
+			hi := min(len(words), lo+rng.IntN(100))
+			for _, k := range list.between(lo, hi) {
+				got = append(got, k...)
+			}
+			if !slices.Equal(got, words[lo:hi]) || list.at(lo)[0] != words[lo] {
+				t.Fatalf("runs of %d keys: those from %d to %d differ", meanRun, lo, hi)
+			}
+		}
+	}
+}

@@ -19,8 +19,8 @@ func (s *Space) FiringRates(transition int, monitor *work.Monitor) ([]float64, e
 		}
 	}
 	rates, needed := make([]float64, s.Len()), m.deciding(slots)
-	for state := range rates {
-		if err := m.firingRates(s.key(state), slots, needed, rates[state:state+1]); err != nil {
+	for state, k := range s.keys.between(0, s.Len()) {
+		if err := m.firingRates(k, slots, needed, rates[state:state+1]); err != nil {
 			return nil, err
 		}
 	}

@@ -21,7 +21,7 @@ func (r *Record) Len() int { return r.space.Len() }
 func (r *Record) Bytes() int {
 	const perRule, perFilter = 512, 8 << filterBits
 	p := r.space.program
-	return 8*cap(r.space.keys) + 4*r.Len() + 20*r.arcs + perRule*len(p.rules) + perFilter*len(p.filters)
+	return 8*cap(r.space.keys.whole) + 4*r.Len() + 20*r.arcs + perRule*len(p.rules) + perFilter*len(p.filters)
 }
 
 // Rerate returns what Explore would, for a net and target with the same Shape as
@@ -60,7 +60,7 @@ func (r *Record) Rerate(net *petri.Net, o Options) *Space {
 func (s *Space) rerate(m *machine, arcs sheet) bool {
 	rateOf := make([]float64, len(m.rules))
 	for i := range len(arcs.Start) - 1 {
-		k := s.key(arcs.First + i)
+		k := s.keys.at(arcs.First + i)
 		if k[0] == targetBit {
 			continue
 		}

@@ -16,8 +16,8 @@ func (s *Space) Set(condition petri.Expr) []bool {
 	set, holds, reader := make([]bool, s.Len()), condition.CompileCondition(), s.program.readerOf(condition)
 	work.Ranges(s.Len(), statesPerTask, func(_, lo, hi int) {
 		m := make(petri.Marking, len(s.program.fields))
-		for state := lo; state < hi; state++ {
-			reader.read(s.key(state), m)
+		for state, k := range s.keys.between(lo, hi) {
+			reader.read(k, m)
 			set[state] = holds(m)
 		}
 	})
@@ -77,9 +77,12 @@ func (s *Space) gather(limit chain.Limit, n int, monitor *work.Monitor, start fu
 	errs := make([]error, len(parts))
 	work.Ranges(s.Len(), statesPerTask, func(part, lo, hi int) {
 		sums, values, measure, err := newGatherers(n), make([]float64, n), start(), monitor.Err()
-		for state := lo; state < hi && err == nil; state++ {
+		for state, k := range s.keys.between(lo, hi) {
+			if err != nil {
+				break
+			}
 			if limit.Recurrent == nil || limit.Recurrent[state] {
-				err = measure(s.key(state), values)
+				err = measure(k, values)
 				for i, v := range values {
 					sums[i].add(limit.Probability[state], v)
 				}
@@ -190,8 +193,9 @@ func (s *Space) Dead(limit chain.Limit, monitor *work.Monitor) (count int, first
 	m := s.program.machine(monitor, 0)
 	for _, state := range limit.Absorbing {
 		m.firings = m.firings[:0]
-		m.filter(s.key(state))
-		if m.push(s.key(state)) != nil || len(m.firings) > 0 {
+		k := s.keys.at(state)
+		m.filter(k)
+		if m.push(k) != nil || len(m.firings) > 0 {
 			continue // it only has loops
 		}
 		if count++; first == nil {

@@ -30,7 +30,7 @@ type Space struct {
 	Record *Record
 
 	program *program
-	keys    []uint64
+	keys    keyList
 }
 
 // Explore builds the space of a valid, timed net.
@@ -45,13 +45,17 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 		return nil, err
 	}
 	c.flush()
-	space := &Space{Start: s.start, Relative: s.relative, program: s.program, keys: s.table.keys}
+	space := &Space{Start: s.start, Relative: s.relative, program: s.program}
+	space.keys = keyList{words: s.words, len: s.table.len(), whole: s.table.keys}
 	if c.record != nil && !s.zeroRate {
 		space.Record = &Record{recorder: *c.record, space: *space}
 	}
 	tableBytes := 4 * (len(s.table.slots) + s.table.len())
 	s.table, s.sorter, c.held, c.spare = nil, levelSorter{}, nil, nil
 	work.Dropped(tableBytes)
+	if space.Len() >= leastHalvedKeys && space.keys.halve() {
+		work.Dropped(8 * space.Len())
+	}
 	var err error
 	space.Chain, err = c.builder.Chain(space.Len(), o.Monitor)
 	if err != nil {
@@ -61,19 +65,15 @@ func Explore(net *petri.Net, o Options) (*Space, error) {
 }
 
 // Len returns the number of states.
-func (s *Space) Len() int { return len(s.keys) / s.program.words }
-
-func (s *Space) key(state int) key {
-	return s.keys[state*s.program.words : (state+1)*s.program.words]
-}
+func (s *Space) Len() int { return s.keys.len }
 
 // Marking returns the marking of a state.
-func (s *Space) Marking(state int) petri.Marking { return s.program.marking(s.key(state)) }
+func (s *Space) Marking(state int) petri.Marking { return s.program.marking(s.keys.at(state)) }
 
 // Target returns the state that stands for Options.Target, or -1 if it is never reached.
 func (s *Space) Target() int {
-	for state := range s.Len() {
-		if s.key(state)[0] == targetBit {
+	for state, k := range s.keys.between(0, s.Len()) {
+		if k[0] == targetBit {
 			return state
 		}
 	}
