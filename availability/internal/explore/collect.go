@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/work"
 )
 
 // A collector takes the arcs of a search to the builder of its chain. It holds
@@ -15,6 +16,7 @@ type collector struct {
 	looseLevel int
 	held       []*sheet    // the arcs of the current level, if that is sorted
 	spare      chan *sheet // whose room can be used again
+	dropped    int         // bytes of spare sheets, since the last collection
 	record     *recorder   // nil if there is none, or the arcs are too many
 }
 
@@ -73,6 +75,7 @@ func (c *collector) endLevel(next renumbering, crew *crew) {
 	if c.spare == nil {
 		c.spare = make(chan *sheet, mostSheets)
 	}
+	c.shrink()
 	c.builder.Review()
 	c.keep(c.held, next, true)
 	for _, s := range c.held {
@@ -85,7 +88,18 @@ func (c *collector) endLevel(next renumbering, crew *crew) {
 			}
 		})
 	}
-	c.held = c.held[:0]
+	c.held = nil
+}
+
+// shrink drops the spare sheets that narrower levels no longer need.
+func (c *collector) shrink() {
+	for len(c.spare) > len(c.held) {
+		s := <-c.spare
+		c.dropped += 4*cap(s.Targets) + 8*cap(s.Rates)
+	}
+	if work.Dropped(c.dropped) {
+		c.dropped = 0
+	}
 }
 
 // flush passes on the loose arcs.

@@ -46,8 +46,11 @@ func (MemoryError) MemoryLimit() {}
 
 // Dropped says that arrays of about so many bytes have become garbage. If that
 // is much it goes back to the system now, since its holes may fit no later array.
-func Dropped(bytes int) {
-	if bytes >= largeGarbage {
-		debug.FreeOSMemory()
+// It reports whether it was.
+func Dropped(bytes int) bool {
+	if bytes < largeGarbage {
+		return false
 	}
+	debug.FreeOSMemory()
+	return true
 }
