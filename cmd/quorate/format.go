@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,13 +10,7 @@ import (
 const markdownFormat = "markdown"
 
 func formatFlags(f *flags, cmd *cobra.Command) {
-	addChoice(cmd, &f.format, "format", "text, json, csv or markdown; an --output that ends in .md picks markdown", "text", "json", "csv", markdownFormat)
-	cmd.PersistentPreRun = func(*cobra.Command, []string) {
-		ending := strings.ToLower(filepath.Ext(f.output))
-		if f.format == "" && slices.Contains([]string{".md", ".markdown"}, ending) {
-			f.format = markdownFormat
-		}
-	}
+	addChoice(cmd, &f.format, "format", "text, json, csv or markdown", "text", "json", "csv", markdownFormat)
 }
 
 // refuseMarkdown returns an error if Markdown is asked of a command that prints no page, but what is named.

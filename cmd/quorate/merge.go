@@ -22,8 +22,7 @@ func (a *app) mergeCommand() *cobra.Command {
 		Use:   "merge PART.json...",
 		Short: "Join the parts of a sweep",
 		Long: `Merge joins the JSON files that --sweep with --part wrote, in any order, into what
-the whole sweep would have given. It writes JSON unless --format says otherwise,
-or the --output ends in .md.
+the whole sweep would have given. It writes JSON unless --format says otherwise.
 If parts are missing it names them, still writes the rows it has, and exits 2.`,
 		Example: `  quorate solve net.toml --sweep n=1:40:1 --part 1/2 -o 1.json
   quorate solve net.toml --sweep n=1:40:1 --part 2/2 -o 2.json

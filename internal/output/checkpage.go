@@ -289,6 +289,32 @@ func (p *Plan) checkFigures(money func(float64) string, clock human.Clock) []fig
 	return []figure{limit, cheapest, verdict}
 }
 
+// neededNote warns, for a sweep of checks, that its rows count different numbers of servers as enough.
+// Without that, a latency that falls as the load rises would make no sense.
+func (s *Sweep) neededNote() string {
+	var names []string
+	needed := map[string][]int{}
+	for _, p := range s.plans() {
+		if p.Audit == nil || p.Design == nil {
+			continue
+		}
+		for _, t := range p.Tiers {
+			if needed[t.Name] == nil {
+				names = append(names, t.Name)
+			}
+			needed[t.Name] = append(needed[t.Name], t.Value.Needed)
+		}
+	}
+	var ranges []string
+	for _, name := range names {
+		least, most := slices.Min(needed[name]), slices.Max(needed[name])
+		if least < most {
+			ranges = append(ranges, human.Count(least)+" to "+human.Count(most)+" of "+name)
+		}
+	}
+	return prose.When(len(ranges) > 0, "The rows differ in how many servers must be up ("+prose.And(ranges, mostParts)+"), and their figures rest on that.")
+}
+
 // judgeChecks says, for a sweep of checks, where the design misses a target.
 func (s *Sweep) judgeChecks(p *page.Page, clock human.Clock) {
 	var missing []string

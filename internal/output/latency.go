@@ -116,6 +116,9 @@ func timeText(t Float, clock human.Clock) string {
 		return "0"
 	}
 	suffix, factor := kindTime.unit(float64(t), clock)
+	if suffix == " ns" && float64(t)*factor < 1 {
+		return "<1 ns"
+	}
 	return human.Number(human.Toward(float64(t)*factor, math.Inf(1), planDigits), planDigits) + suffix
 }
 

@@ -60,7 +60,7 @@ func (s *Sweep) page(clock human.Clock) page.Page {
 	p.Summary = strings.TrimSpace(s.extremes(figures, clock) + " " + s.infeasibleSentence(clock))
 	s.judgeChecks(&p, clock)
 	p.Add(s.chartSection(figures, clock))
-	p.Add(page.Section{Table: s.table(figures, clock), Note: s.fixedDataNote()})
+	p.Add(page.Section{Table: s.table(figures, clock), Note: strings.TrimSpace(s.neededNote() + " " + s.fixedDataNote())})
 	p.Warnings = slices.Concat(s.Warnings, gatherWarnings(labels, results, Point.warnings))
 	p.Assumptions = assumptionsOf(s.plans())
 	for _, r := range results {
