@@ -85,6 +85,16 @@ func (a *atlas) aim() *aim {
 	return found
 }
 
+// raise multiplies all importances.
+func (a *aim) raise(factor float64) {
+	for _, v := range a.views {
+		for key, w := range v.worths {
+			w.importance *= factor
+			v.worths[key] = w
+		}
+	}
+}
+
 // commonWorth returns the median importance of the first run's markings. Copies would
 // seldom end if that came to more than 1.
 func (a *atlas) commonWorth(worths [][]worth) float64 {

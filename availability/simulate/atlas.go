@@ -29,6 +29,20 @@ const (
 	looksPerFiring = 8
 )
 
+// A detail says how much a survey tells apart, and how deep it goes.
+type detail struct {
+	joined     int // the most places in one feature
+	jointCells int // the most cells of a feature of several places
+	// margin is how much deeper it goes than where one visit could still matter.
+	margin float64
+}
+
+// A survey that only checks plain runs must cost little beside them.
+var (
+	forCheck = detail{joined: 6, jointCells: 1024, margin: 10}
+	forAim   = detail{joined: 64, jointCells: mostCells, margin: 100}
+)
+
 // A cell is one value of a feature. All its sums are weighted.
 type cell struct {
 	key         uint64
@@ -75,22 +89,25 @@ type atlas struct {
 	baseline float64
 	common   []petri.Marking // a sample of the first run's
 
-	widest int // the most cells of a chart of several places
-
+	detail detail
 	enough bool // the survey went as deep as it had to
 
 	waits     []waiting
 	waitIndex map[wait]int
 }
 
-func (s *simulation) newAtlas(terms []*term, widest int, random stream) *atlas {
+func (s *simulation) newAtlas(terms []*term, d detail, random stream) *atlas {
 	usual := make([]float64, len(terms))
 	for i, t := range terms {
 		usual[i] = t.usual()
 	}
-	a := &atlas{splitter: newSplitter(newMachine(s.ctx, s.program), terms, usual), depth: depthStep, baseline: 1, widest: widest, random: random, waitIndex: map[wait]int{}}
-	a.guide, a.learning, a.copies, a.touched = a, true, surveyCopies, make([][]*chart, len(s.rules))
-	for _, f := range s.features(terms) {
+	a := &atlas{
+		splitter: newSplitter(newMachine(s.ctx, s.program), terms, usual),
+		touched:  make([][]*chart, len(s.rules)),
+		depth:    depthStep, baseline: 1, detail: d, random: random, waitIndex: map[wait]int{},
+	}
+	a.guide, a.learning, a.copies = a, true, surveyCopies
+	for _, f := range s.features(terms, d.joined) {
 		c := &chart{feature: f, cells: map[uint64]*cell{}}
 		a.charts = append(a.charts, c)
 		var transitions []int
@@ -121,7 +138,7 @@ func (a *atlas) cell(c *chart, key uint64, flux float64) *cell {
 }
 
 func (a *atlas) full(c *chart) bool {
-	return len(c.cells) >= mostCells || c.joint && len(c.cells) >= a.widest
+	return len(c.cells) >= mostCells || c.joint && len(c.cells) >= a.detail.jointCells
 }
 
 // wanted returns the importance that would give a cell its share of the steps.

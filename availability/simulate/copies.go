@@ -6,6 +6,9 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
+// placesPerFiring is the number of places that can be compared in the time of a firing.
+const placesPerFiring = 128
+
 type savedTimer struct {
 	running    bool
 	begin, end clock
@@ -32,7 +35,7 @@ func (s *splitter) save(r run) {
 // restore puts a waiting run on the machine.
 func (s *splitter) restore(index int) run {
 	r := s.waiting[index]
-	s.firings += 1 + int64(len(s.marking)/homeSamples)
+	s.firings += 1 + int64(len(s.marking)/placesPerFiring)
 	s.changed = s.changed[:0]
 	for p, tokens := range s.markings[index*len(s.marking):][:len(s.marking)] {
 		if tokens != s.marking[p] {

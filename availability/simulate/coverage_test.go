@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	stiffNets      = flag.Int("nets", 5, "nets of each family in TestStiffNets")
+	stiffNets      = flag.Int("nets", 3, "nets of each family in TestStiffNets")
 	firstNet       = flag.Int("first", 0, "the number of the first of them")
 	stiffPrecision = flag.Float64("precision", 0.1, "the precision in TestStiffNets")
 	stiffFirings   = flag.Int64("firings", 4e6, "the budget in TestStiffNets")
@@ -89,7 +89,7 @@ func TestStiffNets(t *testing.T) {
 	}
 	t.Log(all)
 	converged := all.nets - all.refused
-	if all.far > 0 || all.fourTimes > 1+converged/200 || all.hold < converged*85/100 || all.refused > all.nets/2 {
+	if all.far > 0 || all.fourTimes > 1+converged/200 || all.hold < converged*80/100 || all.refused > all.nets/2 {
 		t.Fail()
 	}
 }

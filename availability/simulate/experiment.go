@@ -52,7 +52,7 @@ type experiment struct {
 	warmUp int64 // the fewest firings in that of a split run
 
 	// Of the last round:
-	time        float64 // that it measured
+	time        float64 // that it measured, for a long-run term or an mtt
 	unsettled   bool    // some runs died, a place was filling or draining, or a delay was too long
 	roundStream stream
 	cost        int64

@@ -8,12 +8,8 @@ import (
 	"github.com/quorate/quorate/petri"
 )
 
-const (
-	// mostFeatures bounds the work of a survey's step. Those nearest to the terms come first.
-	mostFeatures = 256
-	// mostJoined is the most places whose tokens one feature tells apart.
-	mostJoined = 64
-)
+// mostFeatures bounds the work of a survey's step. Those nearest to the terms come first.
+const mostFeatures = 256
 
 // A feature is one view of the marking: the tokens of a place, the value of a sum that
 // some condition tests, or the tokens of several places together. No one view suits every
@@ -28,7 +24,7 @@ type feature struct {
 func placeCode(place int) uint64 { return uint64(stream(0).sub(place)) | 1 }
 
 // features returns the views that may tell how near the terms are to changing.
-func (p *program) features(terms []*term) []feature {
+func (p *program) features(terms []*term, mostJoined int) []feature {
 	var features []feature
 	seen, twins := map[string]bool{}, p.twins()
 	join := func(places []int) {

@@ -1,7 +1,6 @@
 package simulate
 
 import (
-	"maps"
 	"math"
 	"slices"
 
@@ -22,8 +21,12 @@ const (
 	// surveyShare and trialShare are the most of a budget for a survey, and for trying its aim.
 	surveyShare = 0.05
 	trialShare  = 0.1
-	// checkCells is the most cells of a chart of several places, in a survey that only checks plain runs.
-	checkCells = 256
+	// checkFirings is the most for a survey that the scout gave no strong reason for.
+	checkFirings = 1_500_000
+	// trialWidth is the width of an interval, as a share of its value, that is fit to be compared.
+	trialWidth = 0.5
+	// leastCopying is how many times as long as a plain replication a split one should take.
+	leastCopying = 3
 	// splitSlowdown is about how many plain firings take as long as one of splitting.
 	splitSlowdown = 2
 	// mostAimed is the most terms that one survey serves.
@@ -35,21 +38,6 @@ const (
 	// firstSplitSize is the length of the first round's runs.
 	firstSplitSize = 256
 )
-
-// usual returns the value around which t's argument varies, or for an X or an mtt the rate.
-func (t *term) usual() float64 {
-	value := t.mean
-	if t.rare {
-		value, _ = t.sample.mode()
-	}
-	switch {
-	case math.IsNaN(value) || t.Op == petri.OpPBy || t.endless() && t.rare:
-		return 0
-	case t.endless():
-		return 1 / value
-	}
-	return value / t.span()
-}
 
 // illServed returns the terms of e on which to try splitting now. Done says that e has nothing else to do.
 func (s *simulation) illServed(e *experiment, done bool) []*term {
@@ -63,21 +51,13 @@ func (s *simulation) illServed(e *experiment, done bool) []*term {
 		if t.doubt != "" {
 			slow = t.missed || float64(e.spent) > doubtShare*float64(e.budget)
 		}
-		if t.endless() && t.unsampled() || t.rare || slow {
-			if !t.triedSplitting && len(found) < mostAimed && !(t.Op == petri.OpPBy && t.mean > 0.5) {
-				found = append(found, t)
-			}
+		// Splitting seeks a condition, and cannot help where what is rare is to escape it.
+		likely := t.Op == petri.OpPBy && t.mean > 0.5
+		if (t.endless() && t.unsampled() || t.rare || slow) && !likely && !t.triedSplitting && len(found) < mostAimed {
+			found = append(found, t)
 		}
 	}
 	return found
-}
-
-// unchecked returns those of the terms wanted that are trusted, but not yet checked for
-// unlikely streaks. The spread of a chance over a finite time already allows for them.
-func (e *experiment) unchecked(wanted func(*term) bool) []*term {
-	return slices.DeleteFunc(slices.Clone(e.terms), func(t *term) bool {
-		return t.checked || t.doubt != "" || t.Op == petri.OpPAt || t.Op == petri.OpPBy || !wanted(t)
-	})
 }
 
 // excesses returns the most that one visit to a far part may add to a survey's sum for each term.
@@ -97,10 +77,10 @@ func excesses(terms []*term) []float64 {
 
 // surveyFor surveys the net for some terms of e. It returns nil if the survey met a fault
 // of the net, which is left for a real run to meet.
-func (s *simulation) surveyFor(e *experiment, terms []*term, widest int) (*atlas, error) {
-	a := s.newAtlas(terms, widest, e.stream.sub(-2).sub(e.rounds))
+func (s *simulation) surveyFor(e *experiment, terms []*term, d detail, limit int64) (*atlas, error) {
+	a := s.newAtlas(terms, d, e.stream.sub(-2).sub(e.rounds))
 	excess := excesses(terms)
-	limit := min(int64(surveyShare*float64(e.budget)), e.budget-e.spent)
+	limit = min(limit, int64(surveyShare*float64(e.budget)), e.budget-e.spent)
 	start := terms[0].terrain.home
 	if t := terms[0]; t.endless() && !t.unsampled() {
 		start = s.initial
@@ -118,43 +98,6 @@ func (s *simulation) surveyFor(e *experiment, terms []*term, widest int) (*atlas
 	return a, nil
 }
 
-// checkStreaks surveys the net for those of the terms that a few visits to its far parts
-// would move. From then on, each round is judged by what it missed.
-func (s *simulation) checkStreaks(e *experiment, scouted []*term) error {
-	_, unseen := poissonBounds(0)
-	var terms []*term
-	for _, t := range scouted {
-		if len(terms) == mostAimed {
-			break
-		}
-		t.checked = true
-		_, scale := e.sampleSize(t)
-		excess := t.terrain.excess[t] * t.span()
-		if t.endless() {
-			excess = t.terrain.absence / t.mean
-		}
-		tolerance := max(missedShare*(t.high-t.low)/2, biasShare*biasShare*s.Precision*math.Abs(t.mean))
-		if !t.rare && unseen*excess > tolerance*scale {
-			terms = append(terms, t)
-		}
-	}
-	if len(terms) == 0 {
-		return nil
-	}
-	a, err := s.surveyFor(e, terms, checkCells)
-	if a != nil {
-		maps.Copy(e.leaps, a.leaps(nil))
-		s.judgeMissed(e, terms)
-	}
-	if a != nil && !a.enough {
-		e.stuck = true
-		for _, t := range terms {
-			t.distrust("an unlikely streak of firings would move it, and the limit on firings left no room to find how unlikely", longer, math.Inf(-1), math.Inf(1))
-		}
-	}
-	return err
-}
-
 // trySplitting moves those of the terms that it serves better to an experiment of their own.
 func (s *simulation) trySplitting(e *experiment, terms []*term) error {
 	for _, t := range terms {
@@ -165,14 +108,20 @@ func (s *simulation) trySplitting(e *experiment, terms []*term) error {
 			return err
 		}
 	}
-	// A term that is within the precision, and that the scout never saw vary, is most likely constant.
+	// A term that not even the scout saw vary is most likely constant. Unless it is 0,
+	// plain runs can bring it within the precision.
+	constant := func(t *term) bool { return t.unseen && t.terrain.excess[t] == 0 }
 	terms = slices.DeleteFunc(terms, func(t *term) bool {
-		return t.terrain == nil || t.terrain.forked || t.unseen && t.excess <= 1 && t.terrain.excess[t] == 0
+		return t.terrain == nil || t.terrain.forked || constant(t) && t.mean != 0
 	})
 	if len(terms) == 0 {
 		return nil
 	}
-	a, err := s.surveyFor(e, terms, mostCells)
+	limit := int64(checkFirings)
+	if slices.ContainsFunc(terms, func(t *term) bool { return !constant(t) }) {
+		limit = math.MaxInt64
+	}
+	a, err := s.surveyFor(e, terms, forAim, limit)
 	if a == nil {
 		return err
 	}
@@ -184,7 +133,7 @@ func (s *simulation) trySplitting(e *experiment, terms []*term) error {
 		return nil
 	}
 	trial.leaps = a.leaps(trial.aim)
-	err = s.runTrial(trial)
+	err = s.runTrial(trial, e, a)
 	e.spent += trial.spent
 	if s.ctx.Err() != nil {
 		return err
@@ -217,21 +166,30 @@ func (s *simulation) newSplitting(e *experiment, a *atlas) *experiment {
 	return trial
 }
 
-// runTrial grows an experiment until nothing casts doubt on its terms, or its budget is spent.
-func (s *simulation) runTrial(trial *experiment) error {
+// runTrial grows an experiment until it can be compared with the plain one, or its budget is spent.
+func (s *simulation) runTrial(trial, plain *experiment, a *atlas) error {
 	for {
 		if err := s.runRound(trial); err != nil {
 			return err
 		}
 		// A term that stays rare is not waited for, since it may be constant.
-		waiting := slices.ContainsFunc(trial.terms, func(t *term) bool { return t.doubt != "" && (!t.unseen || trial.spent < plainFirings) })
+		waiting := slices.ContainsFunc(trial.terms, func(t *term) bool {
+			rough := t.doubt != "" || t.high-t.low > trialWidth*math.Abs(t.mean)
+			return rough && (!t.unseen || trial.spent < plainFirings)
+		})
 		if !waiting {
 			return nil
 		}
 		trial.wantLonger, trial.wantMore = 0, 0
 		trial.want(longer, doubtGrowth)
+		// A survey takes no account of the time that is left, so its aim may give a short mission few copies.
+		few := !trial.longRun && trial.cost*int64(plain.replications) < plain.cost*int64(trial.replications)*leastCopying
 		if !trial.grow() {
 			return nil
+		}
+		if few && trial.kept == 0 {
+			trial.aim.raise(doubtGrowth)
+			trial.leaps = a.leaps(trial.aim)
 		}
 	}
 }
@@ -243,8 +201,7 @@ func (s *simulation) adopt(e, trial *experiment, originals []*term) {
 	aimed.usual = nil
 	for i, t := range originals {
 		tried := trial.terms[i]
-		better := tried.doubt == "" && splitSlowdown*trial.effort()*tried.variance() < e.effort()*t.variance()
-		if tried.certain || !math.IsNaN(tried.mean) && !tried.rare && (better || t.rare || t.unsampled() || t.doubt != "" && (t.missed || tried.doubt == "")) {
+		if tried.beats(t) {
 			*t = *tried
 			adopted, aimed.usual = append(adopted, t), append(aimed.usual, trial.aim.usual[i])
 		}
@@ -263,4 +220,18 @@ func (s *simulation) adopt(e, trial *experiment, originals []*term) {
 	s.experiments = append(s.experiments, trial)
 }
 
-func (t *term) variance() float64 { return (t.high - t.low) * (t.high - t.low) }
+// beats reports whether split runs serve a term better than the plain ones do.
+func (t *term) beats(plain *term) bool {
+	switch {
+	case t.certain:
+		return true
+	case math.IsNaN(t.mean) || t.rare:
+		return false
+	case t.doubt != "": // more split runs may clear it, where plain ones have no hope
+		return plain.unsampled() || plain.missed || plain.rare && plain.usual() == 0
+	}
+	return plain.rare || plain.doubt != "" || splitSlowdown*t.price() < plain.price()
+}
+
+// price is in proportion to the firings that a given width of t's interval takes.
+func (t *term) price() float64 { return t.experiment.effort() * (t.high - t.low) * (t.high - t.low) }

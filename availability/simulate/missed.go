@@ -1,6 +1,12 @@
 package simulate
 
-import "math"
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/quorate/quorate/petri"
+)
 
 // A sample's spread says nothing of the steps that it did not take. A survey knows how
 // often each should have been taken, and how much each would have changed the sum.
@@ -10,13 +16,72 @@ const (
 	oftenTaken = 10
 	// missedShare is the part of a half-width that such steps may add before it is widened.
 	missedShare = 0.2
+	// surveyError is the factor by which a survey may understate that.
+	surveyError = 10
 )
+
+// unchecked returns those of the terms wanted that are trusted, but not yet checked for
+// unlikely streaks. The spread of a chance over a finite time already allows for them.
+func (e *experiment) unchecked(wanted func(*term) bool) []*term {
+	return slices.DeleteFunc(slices.Clone(e.terms), func(t *term) bool {
+		return t.checked || t.doubt != "" || t.Op == petri.OpPAt || t.Op == petri.OpPBy || !wanted(t)
+	})
+}
+
+// checkStreaks surveys the net for those of the terms that a few visits to its far parts
+// would move. From then on, each round is judged by what it missed.
+func (s *simulation) checkStreaks(e *experiment, scouted []*term) error {
+	_, unseen := poissonBounds(0)
+	var terms []*term
+	for _, t := range scouted {
+		if len(terms) == mostAimed {
+			break
+		}
+		t.checked = true
+		_, scale := e.sampleSize(t)
+		excess := t.terrain.excess[t] * t.span()
+		if t.endless() {
+			excess = t.terrain.absence / t.mean
+		}
+		tolerance := max(missedShare*(t.high-t.low)/2, biasShare*biasShare*s.Precision*math.Abs(t.mean))
+		if !t.rare && unseen*excess > tolerance*scale {
+			terms = append(terms, t)
+		}
+	}
+	if len(terms) == 0 {
+		return nil
+	}
+	// A large net may be too much to survey. That is no reason for doubt if all ways home were steady.
+	suspect := slices.ContainsFunc(terms, func(t *term) bool { return t.terrain.lingered || !t.longRun() && !t.endless() })
+	limit := max(checkFirings, e.cost)
+	if suspect {
+		limit = math.MaxInt64
+	}
+	a, err := s.surveyFor(e, terms, forCheck, limit)
+	if a != nil {
+		maps.Copy(e.leaps, a.leaps(nil))
+		if excess := excesses(terms); a.blind(excess, biasShare*s.Precision) {
+			for i, t := range terms {
+				e.leaps[t.name] = append(e.leaps[t.name], []leap{{change: excess[i], importance: 1, uncharted: true}})
+			}
+		}
+		s.judgeMissed(e, terms)
+	}
+	if a != nil && !a.enough && suspect {
+		e.stuck = true
+		for _, t := range terms {
+			t.distrust("an unlikely streak of firings would move it, and the limit on firings left no room to find how unlikely", longer, math.Inf(-1), math.Inf(1))
+		}
+	}
+	return err
+}
 
 // A leap is a flow between two cells, or a cell itself for a term that counts only at its horizon.
 type leap struct {
 	rate       float64 // in the net's time; for a cell, its share of that time
 	change     float64 // in what the term will gather; for a cell, the deviation of its value
 	importance float64
+	uncharted  bool // its rate is not known, but the runs never took it
 }
 
 // leaps returns those of each term, by chart. Without an aim, their importance is 1.
@@ -37,7 +102,7 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 			var leaps []leap
 			for i, at := range c.visited {
 				if at.time > 0 {
-					leaps = append(leaps, leap{at.time / c.time, at.rewards[0] / at.time, importances[i]})
+					leaps = append(leaps, leap{rate: at.time / c.time, change: at.rewards[0] / at.time, importance: importances[i]})
 				}
 			}
 			all[a.terms[0].name] = append(all[a.terms[0].name], leaps)
@@ -57,7 +122,7 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 			for i, at := range c.visited {
 				for _, e := range at.edges {
 					if j := e.to.index; e.to.example != nil {
-						leaps = append(leaps, leap{e.flux / c.time, gains[j] - gains[i], max(importances[i], importances[j])})
+						leaps = append(leaps, leap{rate: e.flux / c.time, change: gains[j] - gains[i], importance: max(importances[i], importances[j])})
 					}
 				}
 			}
@@ -68,7 +133,7 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 }
 
 // judgeMissed widens the intervals of some terms of e by what the leaps that were seldom
-// taken could add, and doubts those that this takes beyond the precision.
+// taken could add, and doubts those that this may take beyond the precision.
 func (s *simulation) judgeMissed(e *experiment, terms []*term) {
 	for _, t := range terms {
 		half := (t.high - t.low) / 2
@@ -84,7 +149,9 @@ func (s *simulation) judgeMissed(e *experiment, terms []*term) {
 			continue
 		}
 		effect := worst * half
-		if effect > biasShare*s.Precision*math.Abs(t.mean) && half+effect > s.Precision*math.Abs(t.mean) {
+		allowed := s.Precision * math.Abs(t.mean)
+		if surveyError*effect > allowed && (worst > 1 || half+effect > allowed) {
+			effect *= surveyError
 			t.distrust("it depends on unlikely streaks of firings that the runs met too seldom", longer, t.low-effect, t.high+effect)
 			t.missed = true
 			if t.endless() && effect > t.mean/2 { // it is the rate that moves by as much
@@ -116,7 +183,11 @@ func (e *experiment) sampleSize(t *term) (size, scale float64) {
 // A leap larger than that counts by its mean, and a smaller one by its variance.
 func missed(leaps []leap, size, half float64) (effect float64) {
 	for _, l := range leaps {
-		if taken := l.rate * size * l.importance; taken < oftenTaken {
+		taken := l.rate * size * l.importance
+		if l.uncharted {
+			_, taken = poissonBounds(0)
+		}
+		if taken < oftenTaken {
 			each := math.Abs(l.change) / l.importance / half
 			effect += taken * each * min(each, 1)
 		}

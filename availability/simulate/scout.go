@@ -1,7 +1,6 @@
 package simulate
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,23 +14,21 @@ import (
 // net run freely from there, and sees whether it comes home, and what it does on the way.
 
 const (
-	// homeSamples is the number of markings that outline a net's usual range. With
-	// more than twice as many places, they are seldom all within it at once.
-	homeSamples = 256
-	// homeSpacing is the most firings between two of those, on average.
-	homeSpacing = 64
 	// scoutFirings is the work after which a scout takes up no further goal, unless the runs cost more.
 	scoutFirings = 2_000_000
-	// scoutShare is the most of a budget that it may take, and absenceShare the part
+	// longReturn is the length of a way home after which the rest of its trail is skipped, to leave room for other goals.
+	longReturn = scoutFirings / 64
+	// scoutShare is the most of a budget that it may take, and absenceShare the part of that
 	// after which a run is taken not to come home.
 	scoutShare   = 0.05
-	absenceShare = 0.02
+	absenceShare = 0.4
 	// leastAbsence is the fewest firings that can show that.
 	leastAbsence = 1000
 	// lastReturns is the number of runs from the end of a trail. Each other waypoint has one.
 	lastReturns = 3
-	// quickPassage is the mean number of firings to an mtt's condition up to which only that counts as home.
-	quickPassage = 200
+	// lingering is how many times longer than the way out a way home may be, and how many
+	// times slower than usual, and still be a steady descent.
+	lingering = 20
 )
 
 // A terrain is what a scout found.
@@ -43,6 +40,8 @@ type terrain struct {
 	absence float64 // the longest time that it took to come home
 	memory  int64   // the most firings that it took
 	startup float64 // the same from the initial marking, for an mtt
+	// lingered says that some way home was no steady descent.
+	lingered bool
 	// forked says that the initial marking may lead elsewhere than home.
 	forked bool
 }
@@ -58,6 +57,7 @@ type scout struct {
 	samples   []petri.Marking
 	low, high petri.Marking // the usual range
 	patience  int64         // firings after which a run is taken not to come home
+	pace      float64       // the usual time of a firing
 	areas     []float64     // scratch, by term
 }
 
@@ -70,13 +70,20 @@ func (s *simulation) scout(e *experiment, terms []*term, final bool) error {
 		sim:     s, e: e, terms: terms, final: final, part: s.partBehindTerms(terms), areas: make([]float64, len(terms)),
 	}
 	c.machine, c.random = newMachine(s.ctx, s.program), e.stream.sub(-1)
-	c.patience = int64(absenceShare * float64(e.budget))
 	c.limit = min(int64(scoutShare*float64(e.budget)), e.budget-e.spent)
+	c.patience = int64(absenceShare * float64(c.limit))
+	c.low, c.high = s.initial.marking, s.initial.marking
 	for _, t := range terms {
 		t.terrain = c.terrain
 	}
 	if c.patience < leastAbsence || e.allDead {
 		c.forked = true
+		if final && !e.allDead {
+			for _, t := range terms {
+				t.distrust("the limit on firings left no room to look for another regime", longer, t.low, t.high)
+			}
+			e.stuck = true
+		}
 		return nil
 	}
 	if e.longRun {
@@ -102,7 +109,11 @@ func (c *scout) explore() {
 	}
 	var homes []petri.Marking
 	for try := 0; try < c.e.homes() && !c.halted(); try++ {
-		if !c.findHome() {
+		switch lives := c.findHome(); {
+		case !lives && c.err == nil && !c.e.unsettled: // though no run of the experiment has died
+			c.report(died)
+			return
+		case !lives:
 			c.forked = true
 			continue
 		}
@@ -135,7 +146,7 @@ func (e *experiment) homes() int {
 // pursue walks towards each goal, and reports whether visit accepted every trail. A condition
 // that cannot be reached from the start is tried again from where others were.
 func (c *scout) pursue(goals []goal, start state, visit func(trail) bool) bool {
-	enough := min(max(scoutFirings, c.e.cost), max(c.limit-c.patience, c.limit/2))
+	enough := min(max(scoutFirings, c.e.cost), c.limit-c.patience)
 	starts := []state{start}
 	for i := 0; i < len(starts) && len(goals) > 0; i++ {
 		var unreached []goal
@@ -173,110 +184,6 @@ func (c *scout) noteValues(found trail) bool {
 	return true
 }
 
-// step fires one transition by the net's own chances, and reports whether there was one.
-func (c *scout) step() bool {
-	l, total := c.ready()
-	if len(c.stale) > 0 && c.err == nil && (l == nil || !l.immediate) {
-		c.readGauges()
-	}
-	if l == nil {
-		return false
-	}
-	next, _ := c.nextBy(l, total, math.Inf(1))
-	c.fire(next)
-	return true
-}
-
-func (c *scout) passed() bool { return c.avoid != nil && c.avoid.value(c.marking) != 0 }
-
-// findHome runs the net past its warm-up, and outlines its usual range. It fails if the net dies.
-func (c *scout) findHome() bool {
-	run := func(firings int64) bool {
-		for range firings {
-			if c.passed() {
-				c.resume(c.sim.initial)
-			}
-			if !c.step() && !c.passed() {
-				return false
-			}
-		}
-		return true
-	}
-	length := min(max(c.e.length, homeSamples), c.patience/4)
-	c.resume(c.sim.initial)
-	if !run(length) {
-		return false
-	}
-	c.samples = c.samples[:0]
-	c.low, c.high = slices.Clone(c.marking), slices.Clone(c.marking)
-	for range homeSamples {
-		if !run(1 + c.draws.Int64N(2*min(length/homeSamples+1, homeSpacing))) {
-			return false
-		}
-		c.samples = append(c.samples, slices.Clone(c.marking))
-		for p, tokens := range c.marking {
-			c.low[p], c.high[p] = min(c.low[p], tokens), max(c.high[p], tokens)
-		}
-	}
-	c.home = c.state()
-	for p := range c.places {
-		read := slices.ContainsFunc(c.terms, func(t *term) bool { return slices.Contains(t.places, p) })
-		if enough := c.places[p].enough; !read && c.high[p] >= enough {
-			c.low[p], c.high[p] = min(c.low[p], enough), math.MaxInt
-		}
-	}
-	return true
-}
-
-func (c *scout) isUsual(m petri.Marking, places []int) bool {
-	return !slices.ContainsFunc(places, func(p int) bool { return m[p] < c.low[p] || m[p] > c.high[p] })
-}
-
-// A fate is how a free run from a far state ended.
-type fate int
-
-const (
-	cameHome fate = iota // or met an mtt's condition
-	died
-	stayedAway
-	unknownFate // the scout's own limit came first
-)
-
-// release lets the net run freely from a state.
-func (c *scout) release(from state) fate {
-	places := c.part.places
-	if len(places) > 2*homeSamples {
-		places = c.reads
-	}
-	// Each place may be within its range though their sum is not, so the goal counts too.
-	nearest := math.Inf(1)
-	for _, m := range c.samples {
-		nearest = min(nearest, c.distance(m))
-	}
-	quick := c.avoid != nil && c.e.cost > 0 && c.e.cost < quickPassage*groups*int64(c.e.replications)
-	c.resume(from)
-	for steps, look := int64(0), int64(1); steps < c.patience; steps++ {
-		if c.passed() {
-			return cameHome
-		}
-		if steps == look {
-			look += 1 + steps/goalMargin + int64(len(places))/homeSamples
-			if !quick && c.top() != nil && c.isUsual(c.marking, places) && !(c.distance(c.marking) < nearest) {
-				return cameHome
-			}
-		}
-		switch alive := c.step(); {
-		case c.halted() || errors.Is(c.err, petri.ErrLimit):
-			return unknownFate
-		case c.err != nil:
-			return stayedAway
-		case !alive:
-			return died
-		}
-	}
-	return stayedAway
-}
-
 // judgeTrail releases the net from the waypoints, and reports whether it always came home.
 func (c *scout) judgeTrail(found trail) bool {
 	for i, from := range slices.Backward(found.waypoints) {
@@ -288,8 +195,10 @@ func (c *scout) judgeTrail(found trail) bool {
 			start := c.firings
 			switch end := c.release(from); end {
 			case cameHome:
-				c.noteExcess()
-				c.memory = max(c.memory, c.firings-start)
+				c.noteReturn(found.length, c.firings-start)
+				if c.firings-start > longReturn {
+					return true
+				}
 			case died, stayedAway:
 				c.report(end)
 				return false
@@ -299,14 +208,22 @@ func (c *scout) judgeTrail(found trail) bool {
 	return true
 }
 
-func (c *scout) noteExcess() {
+// noteReturn records a way home of so many firings, from a trail of the given length.
+func (c *scout) noteReturn(length int, firings int64) {
 	time := c.integrals(c.areas)
-	c.absence = max(c.absence, time)
+	c.absence, c.memory = max(c.absence, time), max(c.memory, firings)
+	var moves int64
+	for t, remoteness := range c.remoteness {
+		if remoteness == 1 {
+			moves += c.slots[t].fired
+		}
+	}
+	c.lingered = c.lingered || moves > lingering*int64(length+goalMargin) || time > lingering*float64(firings)*c.pace
 	for i := range c.gauges {
 		t := c.gauges[i].term
-		if excess := math.Abs(c.areas[i] - t.usual()*time); excess > c.excess[t] {
-			c.excess[t] = excess
-		}
+		excess := math.Abs(c.areas[i] - t.usual()*time)
+		c.excess[t] = max(c.excess[t], excess)
+		c.lingered = c.lingered || excess > lingering*float64(length+goalMargin)*math.Abs(t.usual())*time
 	}
 }
 

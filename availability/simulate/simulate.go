@@ -3,6 +3,8 @@
 //
 // Every estimate comes from independent replications that start in the initial
 // marking, so dead markings and several closed classes get their true weights.
+// Those are split where an event is rare, and before a result is accepted, a
+// directed search looks for regimes that no replication met.
 // The result depends on the seed, and not on the number of cores.
 package simulate
 

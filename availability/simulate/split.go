@@ -167,9 +167,11 @@ func (s *splitter) advance(r *run) bool {
 	until := min(s.guide.stage(), s.horizon)
 	next := s.nextStay(l, total, until)
 	s.collect(weight, &next)
-	if steered := s.steers(r, &next); steered && !next.cut {
+	steered := s.steers(r, &next)
+	if steered && !next.cut {
 		return s.steer(r, &next)
-	} else if !steered && l != nil {
+	}
+	if !steered && l != nil {
 		s.branch(r, &next)
 	}
 	var t int32

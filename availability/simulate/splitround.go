@@ -27,6 +27,7 @@ type splitSample struct {
 // splitRound runs a round of an experiment that has an aim.
 func (s *simulation) splitRound(e *experiment, round stream, _ *[groups][]tally) (int64, error) {
 	var samples [groups]splitSample
+	var usages [groups][]usage
 	cost, err := s.inGroups(nil, e.groupLimit(), func(m *machine, g int) {
 		byTerm := func() []float64 { return make([]float64, len(e.terms)) }
 		x := &samples[g]
@@ -48,6 +49,7 @@ func (s *simulation) splitRound(e *experiment, round stream, _ *[groups][]tally)
 			r.follow(&first, math.MaxInt64)
 			x.halves[0], x.times[0], x.largest = r.sums, float64(i+1), r.largest
 		}
+		usages[g] = m.usages()
 	})
 	if errors.Is(err, errNever) {
 		for _, t := range e.terms {
@@ -61,6 +63,7 @@ func (s *simulation) splitRound(e *experiment, round stream, _ *[groups][]tally)
 	}
 	if err == nil {
 		s.judgeSplit(e, &samples)
+		s.judgeTails(e, &usages, e.time)
 	}
 	return cost, err
 }
@@ -88,7 +91,9 @@ func (s *splitter) average(x *splitSample, e *experiment, initial state, random 
 	clear(s.before)
 	clear(s.largest)
 	s.time = 0
+	// The copies that would be under way at the start are left out, and those under way at the end make up for them.
 	first := s.firstRun()
+	first.importance = s.guide.here()
 	var early []float64
 	var earlyTime, middle float64
 	for half := range 2 {

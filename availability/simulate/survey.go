@@ -1,6 +1,9 @@
 package simulate
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// depthStep raises the cap on importance from one stage of a survey to the next.
@@ -10,10 +13,8 @@ const (
 	// A stage has stageSteps for each value of the widest feature that has room for more, and at least leastStage.
 	stageSteps = 24
 	leastStage = 1500
-	// depthMargin is how much deeper a survey goes than where one visit could still matter.
-	// If its firings run out first, leastMargin will do.
-	depthMargin = 100
-	leastMargin = 3
+	// leastMargin will do in place of a detail's margin, if the firings run out first.
+	leastMargin = 1
 )
 
 // A survey fills an atlas.
@@ -41,8 +42,8 @@ func (v *survey) run(firings int64) (enough bool, err error) {
 		v.faint = false
 		v.take(int64(max(leastStage, stageSteps*widest)))
 		capped, unvisited := v.frontier()
-		enough = v.err == nil && (v.deep(depthMargin) && v.reached() || !capped && !unvisited || v.depth >= greatestDepth)
-		if capped && !enough && !v.deep(depthMargin) {
+		enough = v.err == nil && (v.deep(v.detail.margin) && v.reached() || !capped && !unvisited || v.depth >= greatestDepth)
+		if capped && !enough && !v.deep(v.detail.margin) {
 			v.depth *= depthStep
 		}
 	}
@@ -74,11 +75,19 @@ func (v *survey) take(steps int64) {
 // deep reports whether a visit as rare as the cap on importance is too rare to move any term, by a margin.
 func (v *survey) deep(margin float64) bool {
 	for i := range v.terms {
-		if !(margin*v.excess[i]*v.steps < v.depth*v.tolerance*v.activity(i)) {
+		if !(margin*v.excess[i]*v.steps < v.depth*v.tolerance*v.scale(i)) {
 			return false
 		}
 	}
 	return true
+}
+
+// scale returns the size of a term's sum, as far as it is known. For a chance near 1, that is the size of the rest.
+func (v *survey) scale(term int) float64 {
+	if v.terms[term].rare {
+		return v.activity(term)
+	}
+	return max(v.activity(term), math.Abs(v.usual[term])*v.time)
 }
 
 // reached reports whether the runs have been in every cell that the cap leaves them a
@@ -86,7 +95,7 @@ func (v *survey) deep(margin float64) bool {
 func (v *survey) reached() bool {
 	return !slices.ContainsFunc(v.charts, func(c *chart) bool {
 		for _, at := range c.cells {
-			if !c.joint && at.example == nil && depthMargin*v.wanted(c, at) < v.depth && at.inflow > 0 {
+			if !c.joint && at.example == nil && v.detail.margin*v.wanted(c, at) < v.depth && at.inflow > 0 {
 				return true
 			}
 		}

@@ -18,6 +18,11 @@ const (
 	// tailLived is the share of its longest draw for which a timer must have run. If it
 	// was always forgotten sooner, as by a timeout, longer draws would change nothing.
 	tailLived = 0.25
+	// tailBias is the part of the precision that the missing draws may take. It is more
+	// than biasShare, since on average the sample does hold them.
+	tailBias = 0.5
+	// tailOverlaps is the number of long delays that a rare event is taken to need at once.
+	tailOverlaps = 3
 )
 
 // A usage is what one timer has done in some runs.
@@ -80,13 +85,26 @@ func (s *simulation) judgeTails(e *experiment, usages *[groups][]usage, time flo
 			continue
 		}
 		draws := float64(all.draws)
-		missing := draws * l.Time * l.tailShare(min(tailDraws*(1-e.kept)/draws, 0.5)) / time
+		share := l.tailShare(min(tailDraws*(1-e.kept)/draws, 0.5))
+		// The time of the missing draws, as a share of the time seen.
+		missing := draws * l.Time * share / time
 		reason := fmt.Sprintf("the delay of %s has a heavy tail, and too few of its longest draws were seen", s.net.Transitions[l.transition].Name)
 		for j, t := range e.terms {
-			// The missing time counts as a share of the time seen. An average would
-			// spend it at the value that it had in the longest delay.
 			effect := missing * t.mean
-			if t.Op == petri.OpP || t.Op == petri.OpE {
+			switch {
+			case t.instant() || t.Op == petri.OpPBy:
+				continue
+			case t.Op == petri.OpEOver || e.aim != nil:
+				// All of the term may come from these delays, as far as they fit before its horizon.
+				effect = share * t.mean
+				if t.Op == petri.OpEOver {
+					effect = max(share-l.tailShare(math.Exp(-l.hazard(t.Time))), 0) * t.mean
+				}
+				if e.aim != nil {
+					effect *= tailOverlaps
+				}
+			case t.Op == petri.OpP || t.Op == petri.OpE:
+				// An average would spend that time at the value that it had in the longest delay.
 				effect = missing * (all.atLongestAge[j] - t.mean)
 			}
 			if effect = math.Abs(effect); effect > tailBias*s.Precision*math.Abs(t.mean) {
@@ -95,7 +113,3 @@ func (s *simulation) judgeTails(e *experiment, usages *[groups][]usage, time flo
 		}
 	}
 }
-
-// tailBias is the part of the precision that the missing draws may take. It is more
-// than biasShare, since on average the sample does hold them.
-const tailBias = 0.5

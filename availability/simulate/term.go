@@ -56,6 +56,21 @@ func (t *term) span() float64 {
 	return 1
 }
 
+// usual returns the value around which t's argument varies, or for an X or an mtt the rate.
+func (t *term) usual() float64 {
+	value := t.mean
+	if t.rare {
+		value, _ = t.sample.mode()
+	}
+	switch {
+	case math.IsNaN(value) || t.Op == petri.OpPBy || t.endless() && t.rare:
+		return 0
+	case t.endless():
+		return 1 / value
+	}
+	return value / t.span()
+}
+
 // bounds returns the values that t can take at all.
 func (t *term) bounds() (low, high float64) {
 	switch {

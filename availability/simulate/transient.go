@@ -18,8 +18,8 @@ func (s *simulation) transientRound(e *experiment, round stream, tallies *[group
 			sum += m.observe(t)
 			if t.endless() {
 				m.tallyChances(tallies[g], i)
-				m.noteAges()
 			}
+			m.noteAges()
 		}
 		x[g], usages[g] = sum/float64(e.replications), m.usages()
 		if t.endless() && math.IsInf(sum, 1) && m.err == nil {
@@ -32,10 +32,8 @@ func (s *simulation) transientRound(e *experiment, round stream, tallies *[group
 		return cost, nil
 	case nil:
 		t.estimate(x, 0)
-		if t.endless() {
-			e.time = t.mean * groups * float64(e.replications)
-			s.judgeTails(e, &usages, e.time)
-		}
+		e.time = t.mean * groups * float64(e.replications)
+		s.judgeTails(e, &usages, e.time)
 	}
 	return cost, err
 }

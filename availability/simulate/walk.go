@@ -15,6 +15,8 @@ const (
 	retreats = 4
 	// mostWaypoints is the most states that a walk keeps, evenly spread along its way.
 	mostWaypoints = 4
+	// mostAwaited is the most firings of other timers that a walk waits through for one to end.
+	mostAwaited = 100_000
 	// choicesPerFiring is the number of transitions that a walk weighs in the time of a firing.
 	choicesPerFiring = 4
 )
@@ -33,6 +35,7 @@ type walk struct {
 // A trail is what a walk found.
 type trail struct {
 	waypoints []state // the farthest last
+	length    int     // the steps that led nearer
 	reached   bool    // the goal's condition held
 	dead      bool    // the last waypoint is a dead marking
 }
@@ -79,18 +82,45 @@ func (w *walk) from(start state, behind part) trail {
 	if records%stride != 0 {
 		found.waypoints = append(found.waypoints, best)
 	}
+	found.length = records
 	found.reached = w.holds != nil && w.holds(best.marking)
 	if found.reached && w.then >= 0 && !w.halted() {
 		w.resume(best)
-		if l, _ := w.ready(); l != nil && slices.Contains(w.possible(l), int32(w.then)) {
-			w.compel(int32(w.then))
-			if w.err == nil {
-				found.waypoints = append(found.waypoints, w.state())
-			}
+		if w.finish(int32(w.then)) {
+			found.waypoints = append(found.waypoints, w.state())
 		}
 	}
 	return found
 }
+
+// finish fires t, which is enabled, and reports whether it could. If other timers
+// must end before its own, it lets them, and nothing else that takes time.
+func (w *walk) finish(t int32) bool {
+	var begun clock
+	if i := w.rules[t].timer; i >= 0 {
+		begun = w.timers[i].begin
+	}
+	for range mostAwaited {
+		l, _ := w.ready()
+		switch {
+		case l == nil || w.avoid != nil && w.avoid.value(w.marking) != 0:
+			return false
+		case slices.Contains(w.possible(l), t):
+			w.compel(t)
+			return w.err == nil
+		case w.rules[t].timer < 0 || !w.timers[w.rules[t].timer].awaits(begun):
+			return false
+		case l.immediate:
+			w.compel(w.pick(l))
+		default:
+			w.compel(w.bounded[0].transition)
+		}
+	}
+	return false
+}
+
+// awaits reports whether t is still running since it began at the given time.
+func (t *timer) awaits(begun clock) bool { return t.position >= 0 && t.begin == begun }
 
 // halted reports whether the machine has stopped for a reason other than a fault of the net.
 func (m *machine) halted() bool { return m.err == errSpent || m.ctx.Err() != nil }
