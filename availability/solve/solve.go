@@ -24,7 +24,7 @@ import (
 )
 
 // DefaultMaxStates is the limit on states when Options sets none. A net of that
-// size with ten arcs to a state takes about 2 GB.
+// size with ten arcs to a state takes 1 to 2 GB.
 const DefaultMaxStates = 16_000_000
 
 const (

@@ -132,7 +132,7 @@ func (s *Solver) implicit(c *Chain, p *plan, start []Mass, t float64, readings [
 			return nil, Accuracy{}, err
 		}
 		if last.relative <= leapTolerance {
-			s.used(methodImplicit)
+			s.Used(methodImplicit)
 			totals := make([]float64, len(readings))
 			for i := range totals {
 				totals[i] = max(x.read(readings, i), 0)

@@ -72,7 +72,7 @@ func (it *iteration) run(x []float64) (Accuracy, error) {
 		if estimate := it.estimate(); estimate <= it.Tolerance {
 			normalise(x)
 			if sound, final := it.examine(x, j.residual, estimate); sound {
-				it.used(it.method)
+				it.Used(it.method)
 				return Accuracy{estimate, it.floor()}, nil
 			} else if final {
 				break

@@ -38,6 +38,6 @@ func (s *Solver) krylov(c *Chain, start []Mass, t float64, readings []Reading, m
 	if err != nil {
 		return nil, Accuracy{}, err
 	}
-	s.used(methodKrylov)
+	s.Used(methodKrylov)
 	return result.Values, Accuracy{result.Relative, max(result.Floor, transientFloor)}, nil
 }

@@ -87,7 +87,7 @@ func (c *Chain) Inflow(limit Limit, set []bool) (float64, Accuracy) {
 
 func (s *Solver) usedIfNone(method string) {
 	if len(s.Methods) == 0 {
-		s.used(method)
+		s.Used(method)
 	}
 }
 

@@ -28,7 +28,8 @@ type Solver struct {
 	Methods []string
 }
 
-func (s *Solver) used(method string) {
+// Used adds a method to Methods, unless it is there.
+func (s *Solver) Used(method string) {
 	if !slices.Contains(s.Methods, method) {
 		s.Methods = append(s.Methods, method)
 	}

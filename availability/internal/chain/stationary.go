@@ -68,7 +68,7 @@ func (s *Solver) eliminate(c *Chain, limit budget) ([]float64, Accuracy, error) 
 	if err != nil {
 		return nil, Accuracy{}, err
 	}
-	s.used(methodElimination)
+	s.Used(methodElimination)
 	x, accuracy := f.stationary(p)
 	return x, accuracy, nil
 }

@@ -56,7 +56,7 @@ func (s *Solver) uniformise(c *Chain, start []Mass, t float64, readings []Readin
 	w.x, w.next = dense(c.Len(), start), work.Array[float64](c.Len())
 	first, weights, shares := math.MaxInt, []float64(nil), []float64(nil)
 	if mean-poissonReach*math.Sqrt(mean) <= steps {
-		first, weights = poissonWeights(mean)
+		first, weights = PoissonWeights(mean)
 		shares = sharesOfTime(first, weights)
 	}
 	if mean <= steps {
@@ -80,14 +80,14 @@ func (s *Solver) uniformise(c *Chain, start []Mass, t float64, readings []Readin
 				done = done && weight*mean/(float64(k)-mean) <= poissonTail*sums[i].Value()
 			}
 			if done || k-first == len(weights)-1 {
-				s.used(methodUniformisation)
+				s.Used(methodUniformisation)
 				return values(sums), accuracy(k), nil
 			}
 		} else if rest, drift := shape.project(k, mean, readings, s.Tolerance); rest != nil {
 			for i := range sums {
 				sums[i].Add(rest[i])
 			}
-			s.used(methodUniformisation)
+			s.Used(methodUniformisation)
 			return values(sums), Accuracy{accuracy(k).Relative + drift, settledFloor}, nil
 		} else {
 			// A step that is sure to be taken holds for 1/rate on average.
@@ -127,9 +127,9 @@ func sharesOfTime(first int, weights []float64) []float64 {
 	return shares
 }
 
-// poissonWeights returns the Poisson probabilities that do not underflow, and the
+// PoissonWeights returns the Poisson probabilities that do not underflow, and the
 // count that the first belongs to. It works outward from the mode, as Fox and Glynn do.
-func poissonWeights(mean float64) (first int, weights []float64) {
+func PoissonWeights(mean float64) (first int, weights []float64) {
 	mode := int(mean)
 	weights, first = []float64{1}, mode
 	for w := 1.0; first > 0 && w > lostToUnderflow; first-- {

@@ -61,7 +61,7 @@ func TestShortcutFindsTheSameArcs(t *testing.T) {
 		net, target := randomNet(rand.New(rand.NewPCG(seed, 1)))
 		s := newSearch(net, Options{Monitor: work.NewMonitor(t.Context(), nil), MaxStates: 1000, Target: target}, recording)
 		s.visit = func(*batch) {}
-		_ = s.run() // the states before a limit or a fault serve as well
+		_ = s.run() // the states before a limit or an error serve as well
 		if !s.hasShortcut() {
 			t.Fatalf("seed %d: the net has no shortcut", seed)
 		}

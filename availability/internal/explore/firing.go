@@ -90,7 +90,7 @@ func (m *machine) push(k key) error {
 			rate := r.rate
 			if !r.plain {
 				if rate = m.rate(r, k); !(rate >= 0 && rate <= math.MaxFloat64) {
-					return m.fault(k)
+					return m.mistake(k)
 				} else if rate == 0 {
 					continue
 				}
@@ -219,8 +219,8 @@ func (m *machine) overflow(r *rule, k key) error {
 	return cmp.Or(err, errMismatch)
 }
 
-// fault says which rate, weight or multiplicity is bad in k.
-func (m *machine) fault(k key) error {
+// mistake says which rate, weight or multiplicity is bad in k.
+func (m *machine) mistake(k key) error {
 	_, err := m.net.Enabled(m.marking(k))
 	return cmp.Or(err, errMismatch)
 }
