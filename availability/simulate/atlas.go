@@ -68,6 +68,7 @@ type chart struct {
 	cells   map[uint64]*cell
 	visited []*cell
 	at      *cell // of the present marking; nil if it has none
+	home    int   // among the visited cells
 	// The weighted sums over all cells, once they are balanced.
 	steps, time float64
 	share       float64 // of the first run's steps that each cell should get
@@ -229,6 +230,18 @@ func (a *atlas) stay(weight, time float64, rewards []float64) {
 		at.time += weight * time
 		for i, reward := range rewards {
 			at.rewards[i] += weight * reward
+		}
+	}
+}
+
+// settleHomes makes each chart's home the cell with the most steps so far. That must
+// be early, while the runs are still where the plain ones were.
+func (a *atlas) settleHomes() {
+	for _, c := range a.charts {
+		for i, at := range c.visited {
+			if at.steps > c.visited[c.home].steps {
+				c.home = i
+			}
 		}
 	}
 }

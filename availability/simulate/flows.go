@@ -18,7 +18,7 @@ const (
 )
 
 // Flows are the visited cells of a chart, taken as a Markov chain. It ends in the
-// cell with the most steps, or where it leaves them.
+// chart's home, or where it leaves them.
 type flows struct {
 	cells []*cell
 	home  int
@@ -28,12 +28,7 @@ type flows struct {
 }
 
 func newFlows(c *chart) *flows {
-	f := &flows{cells: c.visited, out: make([]float64, len(c.visited))}
-	for i, at := range f.cells {
-		if at.steps > f.cells[f.home].steps {
-			f.home = i
-		}
-	}
+	f := &flows{cells: c.visited, home: c.home, out: make([]float64, len(c.visited))}
 	lost := make([]float64, len(f.cells))
 	for i, at := range f.cells {
 		lost[i] = at.ended

@@ -16,6 +16,8 @@ const (
 	oftenTaken = 10
 	// missedShare is the part of a half-width that such steps may add before it is widened.
 	missedShare = 0.2
+	// lastingShare is the part of a run's time from which a step's effect outlasts too many runs.
+	lastingShare = 0.1
 	// surveyError is the factor by which a survey may understate that.
 	surveyError = 10
 )
@@ -81,7 +83,8 @@ type leap struct {
 	rate       float64 // in the net's time; for a cell, its share of that time
 	change     float64 // in what the term will gather; for a cell, the deviation of its value
 	importance float64
-	uncharted  bool // its rate is not known, but the runs never took it
+	lasts      float64 // the time that it adds to the way home
+	uncharted  bool    // its rate is not known, but the runs never took it
 }
 
 // leaps returns those of each term, by chart. Without an aim, their importance is 1.
@@ -109,6 +112,7 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 			continue
 		}
 		f := newFlows(c)
+		times := f.gather(func(at *cell) float64 { return at.time })
 		for term, t := range a.terms {
 			// What counts is the deviation from what the sample shows, which for plain runs is the usual value.
 			mean := 0.0
@@ -122,7 +126,7 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 			for i, at := range c.visited {
 				for _, e := range at.edges {
 					if j := e.to.index; e.to.example != nil {
-						leaps = append(leaps, leap{rate: e.flux / c.time, change: gains[j] - gains[i], importance: max(importances[i], importances[j])})
+						leaps = append(leaps, leap{rate: e.flux / c.time, change: gains[j] - gains[i], lasts: times[j] - times[i], importance: max(importances[i], importances[j])})
 					}
 				}
 			}
@@ -141,9 +145,12 @@ func (s *simulation) judgeMissed(e *experiment, terms []*term) {
 			continue
 		}
 		size, scale := e.sampleSize(t)
-		worst := 0.0
+		worst, runTime := 0.0, math.Inf(1)
+		if e.longRun && e.aim == nil {
+			runTime = e.time / (groups * float64(e.replications))
+		}
 		for _, leaps := range e.leaps[t.name] {
-			worst = max(worst, missed(leaps, size, half*scale))
+			worst = max(worst, missed(leaps, size, half*scale, runTime))
 		}
 		if worst <= missedShare {
 			continue
@@ -180,16 +187,19 @@ func (e *experiment) sampleSize(t *term) (size, scale float64) {
 }
 
 // missed returns the effect of the leaps that a sample takes too seldom, in half-widths of its sum.
-// A leap larger than that counts by its mean, and a smaller one by its variance.
-func missed(leaps []leap, size, half float64) (effect float64) {
+// A leap larger than that counts by its mean, and a smaller one by its variance. One that lasts
+// for much of a run is cut short by its end, however often it is taken.
+func missed(leaps []leap, size, half, runTime float64) (effect float64) {
 	for _, l := range leaps {
 		taken := l.rate * size * l.importance
 		if l.uncharted {
 			_, taken = poissonBounds(0)
 		}
+		each := math.Abs(l.change) / l.importance / half
 		if taken < oftenTaken {
-			each := math.Abs(l.change) / l.importance / half
 			effect += taken * each * min(each, 1)
+		} else if l.lasts > lastingShare*runTime {
+			effect += taken * each * min(l.lasts/runTime, 1)
 		}
 	}
 	return effect

@@ -72,6 +72,23 @@ func TestAStreakThatEndsGetsItsWeight(t *testing.T) {
 	wantNear(t, "a long rest", simulate(t, net, Options{Precision: 0.1, MaxFirings: 2e7}, "P(idle)"), tries/(tries+rest))
 }
 
+// The storm comes too seldom and lasts too long for the first runs, but a scout sees it end.
+func TestAStormThatEndsIsNotOverlooked(t *testing.T) {
+	const threshold, room = 16, 30
+	weight, sum, total := 1.0, 0.0, 1.0
+	for q := range room {
+		weight *= 0.5
+		if q >= threshold {
+			weight *= 4
+		}
+		sum, total = sum+float64(q+1)*weight, total+weight
+	}
+	r := simulate(t, stormy(t, room, fmt.Sprint("q >= ", threshold, " ? 2 : 0.5")), Options{Precision: 0.1, MaxFirings: 1e7}, "E(q)")
+	if e := r.Estimates[0]; e.Converged && math.Abs(e.Value-sum/total) > e.High-e.Low {
+		t.Errorf("got %+v, want %v or no convergence", r, sum/total)
+	}
+}
+
 func TestALongQueueIsNoOtherRegime(t *testing.T) {
 	r := simulate(t, queue(t, 0.5, 5000), Options{Precision: 0.05}, "E(q)", "X(serve)")
 	wantNear(t, "M/M/1", r, 1, 0.5)

@@ -32,6 +32,8 @@ type survey struct {
 // whether they were enough.
 func (v *survey) run(firings int64) (enough bool, err error) {
 	v.limit = firings
+	v.take(leastStage)
+	v.settleHomes()
 	for v.err == nil && v.firings < firings*2/3 && !enough {
 		widest := 0
 		for _, c := range v.charts {
