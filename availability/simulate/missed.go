@@ -114,26 +114,37 @@ func (a *atlas) leaps(by *aim) map[string][][]leap {
 		f := newFlows(c)
 		times := f.gather(func(at *cell) float64 { return at.time })
 		for term, t := range a.terms {
-			// What counts is the deviation from what the sample shows, which for plain runs is the usual value.
-			mean := 0.0
-			if by != nil {
-				for _, at := range c.visited {
-					mean += at.rewards[term] / c.time
-				}
+			// What counts is the deviation from the true mean. Plain runs that all stayed in one
+			// regime have another mean, and the survey may have begun in either.
+			means := []float64{0}
+			for _, at := range c.visited {
+				means[0] += at.rewards[term] / c.time
 			}
-			gains := f.gather(func(at *cell) float64 { return at.rewards[term] - mean*at.time })
-			var leaps []leap
-			for i, at := range c.visited {
-				for _, e := range at.edges {
-					if j := e.to.index; e.to.example != nil {
-						leaps = append(leaps, leap{rate: e.flux / c.time, change: gains[j] - gains[i], lasts: times[j] - times[i], importance: max(importances[i], importances[j])})
-					}
-				}
+			if by == nil {
+				means = append(means, 0)
 			}
-			all[t.name] = append(all[t.name], leaps)
+			for _, mean := range means {
+				gains := f.gather(func(at *cell) float64 { return at.rewards[term] - mean*at.time })
+				all[t.name] = append(all[t.name], c.leaps(gains, times, importances))
+			}
 		}
 	}
 	return all
+}
+
+// leaps returns those between the visited cells, given what each cell gathers on the way home, and in what time.
+func (c *chart) leaps(gains, times, importances []float64) []leap {
+	var leaps []leap
+	for i, at := range c.visited {
+		for _, e := range at.edges {
+			if j := e.to.index; e.to.example != nil {
+				leaps = append(leaps, leap{
+					rate: e.flux / c.time, change: gains[j] - gains[i], lasts: times[j] - times[i], importance: max(importances[i], importances[j]),
+				})
+			}
+		}
+	}
+	return leaps
 }
 
 // judgeMissed widens the intervals of some terms of e by what the leaps that were seldom
