@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -53,8 +54,6 @@ var (
 	logicForms = map[petri.Op]string{petri.OpNot: "(!%s)", petri.OpAnd: "(%s&%s)", petri.OpOr: "(%s|%s)"}
 )
 
-func isCondition(op petri.Op) bool { return comparisonForms[op] != "" || logicForms[op] != "" }
-
 func fill(form string, args []petri.Expr, write func(petri.Expr) string) string {
 	texts := make([]any, len(args))
 	for i, a := range args {
@@ -91,7 +90,7 @@ func (t *translator) operation(e petri.Expr) string {
 		return "(" + fill(arithmeticForms[op], args, t.number) + ")"
 	case numberForms[op] != "":
 		return fill(numberForms[op], args, t.number)
-	case isCondition(op):
+	case enabling.IsCondition(op):
 		return "(" + t.condition(e) + "?1:0)"
 	}
 	return t.term(e)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -23,7 +24,7 @@ func isInteger(e petri.Expr) bool {
 	case petri.OpIf:
 		return allIntegers(e.Args()[1:])
 	default:
-		return isCondition(op)
+		return enabling.IsCondition(op)
 	}
 }
 
@@ -65,7 +66,7 @@ func (t *translator) magnitude(e petri.Expr) float64 {
 	case petri.OpIf:
 		return max(t.magnitude(args[1]), t.magnitude(args[2]))
 	}
-	if isCondition(op) {
+	if enabling.IsCondition(op) {
 		return 1
 	}
 	return math.Inf(1)

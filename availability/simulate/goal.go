@@ -72,7 +72,7 @@ func (p *program) goals(terms []*term, part part) []goal {
 		reach(enabling.Enabled(&p.net.Transitions[t]), t)
 	}
 	for _, e := range numbers {
-		if !isCondition(e) {
+		if !enabling.IsCondition(e.Op()) {
 			push(e, math.Inf(-1), math.Inf(1))
 		}
 	}
@@ -93,13 +93,9 @@ func expressions(t *petri.Transition) []petri.Expr {
 
 func isComparison(e petri.Expr) bool { return e.Op() >= petri.OpEq && e.Op() <= petri.OpGe }
 
-func isCondition(e petri.Expr) bool {
-	return isComparison(e) || e.Op() == petri.OpAnd || e.Op() == petri.OpOr || e.Op() == petri.OpNot
-}
-
 // conditions returns the outermost conditions within e.
 func conditions(e petri.Expr) []petri.Expr {
-	if isCondition(e) {
+	if enabling.IsCondition(e.Op()) {
 		return []petri.Expr{e}
 	}
 	var all []petri.Expr

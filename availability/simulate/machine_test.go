@@ -45,7 +45,7 @@ func randomNet(t *testing.T, r *rand.Rand) *petri.Net {
 }
 
 func TestMachineFollowsTheReferenceSemantics(t *testing.T) {
-	r, steps, faults, hubs := rand.New(rand.NewPCG(1, 2)), 0, 0, 0
+	r, steps, mistakes, hubs := rand.New(rand.NewPCG(1, 2)), 0, 0, 0
 	for trial := range 1500 {
 		net := randomNet(t, r)
 		m := newMachine(t.Context(), compile(net))
@@ -72,11 +72,11 @@ func TestMachineFollowsTheReferenceSemantics(t *testing.T) {
 			}
 		}
 		if m.err != nil {
-			faults++
+			mistakes++
 		}
 	}
-	if steps < 20000 || faults < 50 || hubs < 200 {
-		t.Errorf("the nets are too tame: %d firings, %d faults, %d with a hub", steps, faults, hubs)
+	if steps < 20000 || mistakes < 50 || hubs < 200 {
+		t.Errorf("the nets are too tame: %d firings, %d mistakes, %d with a hub", steps, mistakes, hubs)
 	}
 }
 

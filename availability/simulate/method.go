@@ -75,8 +75,8 @@ func excesses(terms []*term) []float64 {
 	return excess
 }
 
-// surveyFor surveys the net for some terms of e. It returns nil if the survey met a fault
-// of the net, which is left for a real run to meet.
+// surveyFor surveys the net for some terms of e. It returns nil if the survey met a mistake
+// in the net, which is left for a real run to meet.
 func (s *simulation) surveyFor(e *experiment, terms []*term, d detail, limit int64) (*atlas, error) {
 	a := s.newAtlas(terms, d, e.stream.sub(-2).sub(e.rounds))
 	excess := excesses(terms)

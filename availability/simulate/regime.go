@@ -65,7 +65,7 @@ func (c *scout) describe(end fate, unusual []int) string {
 	case end == died:
 		return fmt.Sprintf("a deadlock (%s), where the net will end", where)
 	case c.err != nil:
-		return "a fault: " + c.err.Error()
+		return "an error: " + c.err.Error()
 	}
 	return fmt.Sprintf("another regime (%s), which a run did not leave in %s firings", where, human.Count(int(c.patience)))
 }

@@ -3,6 +3,7 @@ package simulate
 import (
 	"math"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -74,7 +75,7 @@ func (t *term) usual() float64 {
 // bounds returns the values that t can take at all.
 func (t *term) bounds() (low, high float64) {
 	switch {
-	case t.isMean() && isCondition(t.Arg):
+	case t.isMean() && enabling.IsCondition(t.Arg.Op()):
 		return 0, t.span()
 	case t.isMean() && t.Arg.Op() != petri.OpTokens:
 		return math.Inf(-1), math.Inf(1)

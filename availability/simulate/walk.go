@@ -122,7 +122,7 @@ func (w *walk) finish(t int32) bool {
 // awaits reports whether t is still running since it began at the given time.
 func (t *timer) awaits(begun clock) bool { return t.position >= 0 && t.begin == begun }
 
-// halted reports whether the machine has stopped for a reason other than a fault of the net.
+// halted reports whether the machine has stopped for a reason other than a mistake in the net.
 func (m *machine) halted() bool { return m.err == errSpent || m.ctx.Err() != nil }
 
 func (w *walk) resume(s state) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/availability/internal/interval"
 	"github.com/quorate/quorate/internal/warning"
 	"github.com/quorate/quorate/petri"
@@ -148,7 +149,7 @@ func (j *job) jumps(e petri.Expr) bool {
 	case op == petri.OpIf:
 		condition := j.bounds(e.Args()[0])
 		return !condition.True() && !condition.False()
-	case isCondition(op), op == petri.OpFloor, op == petri.OpCeil:
+	case enabling.IsCondition(op), op == petri.OpFloor, op == petri.OpCeil:
 		b := j.bounds(e)
 		return b.Low != b.High
 	}

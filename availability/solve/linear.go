@@ -3,6 +3,7 @@ package solve
 import (
 	"math"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/petri"
 )
 
@@ -143,13 +144,8 @@ func times(e petri.Expr, factor float64) petri.Expr {
 
 // indicator returns 1 where a condition holds, and 0 elsewhere.
 func indicator(condition petri.Expr) petri.Expr {
-	if isCondition(condition.Op()) {
+	if enabling.IsCondition(condition.Op()) {
 		return condition
 	}
 	return petri.Apply(petri.OpNe, condition, petri.Const(0))
-}
-
-// isCondition reports whether an operation gives only 0 and 1.
-func isCondition(op petri.Op) bool {
-	return op >= petri.OpEq && op <= petri.OpOr || op == petri.OpNot
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/quorate/quorate/availability/internal/chain"
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/availability/internal/explore"
 	"github.com/quorate/quorate/availability/internal/work"
 )
@@ -57,7 +58,7 @@ func (j *job) rewardOf(t *term) (reward, error) {
 	if t.time == 0 && t.integral {
 		return reward{}, nil
 	}
-	if isCondition(t.arg.Op()) {
+	if enabling.IsCondition(t.arg.Op()) {
 		return rewardOfSet(j.space.Set(t.arg)), nil
 	}
 	values, valueIn := make([]float64, j.space.Len()), t.arg.Compile()

@@ -99,3 +99,8 @@ func join(op petri.Op, conditions []petri.Expr) petri.Expr {
 	}
 	return petri.Const(0)
 }
+
+// IsCondition reports whether an operation gives only 0 and 1.
+func IsCondition(op petri.Op) bool {
+	return op >= petri.OpEq && op <= petri.OpOr || op == petri.OpNot
+}
