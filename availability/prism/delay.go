@@ -2,7 +2,6 @@ package prism
 
 import (
 	"errors"
-	"math"
 
 	"github.com/quorate/quorate/availability/internal/delay"
 	"github.com/quorate/quorate/petri"
@@ -13,7 +12,7 @@ import (
 func withoutDelays(net *petri.Net) (*petri.Net, error) {
 	var errs []error
 	for _, t := range net.Transitions {
-		if t.Delay != nil && !fitsAChain(*t.Delay) {
+		if t.Delay != nil && delay.NeedsClock(*t.Delay) {
 			errs = append(errs, &petri.FieldError{Path: []string{"transitions", t.Name, "delay"},
 				Message: "PRISM takes a Markov chain, which can hold no delay but an Erlang one: write that or a mean, or export to toml or pnml"})
 		}
@@ -22,9 +21,4 @@ func withoutDelays(net *petri.Net) (*petri.Net, error) {
 		return nil, errors.Join(errs...)
 	}
 	return delay.Rewrite(net).Net, nil
-}
-
-// fitsAChain reports whether d is made of exponential stages, or never ends.
-func fitsAChain(d petri.Delay) bool {
-	return d.Law == petri.Erlang || d.Law == petri.Weibull && d.Shape == 1 || math.IsInf(d.Mean(), 1)
 }

@@ -176,16 +176,11 @@ func (j *job) explore() (err error) {
 	if unbounded {
 		j.warnings.Add(warning.Unbounded, "the net is unbounded; only the markings before each measure's condition holds were explored and counted")
 	}
-	others := j.dueExcept(passageKinds)
+	others := append(j.due(longRunKinds...), j.due(atTime)...)
 	if len(others) == 0 {
 		return nil
 	}
 	return j.excuse(others, err)
-}
-
-// dueExcept returns the terms that are to be computed, and are of none of some kinds.
-func (j *job) dueExcept(kinds []kind) []*term {
-	return slices.DeleteFunc(slices.Clone(j.terms), func(t *term) bool { return !t.due || slices.Contains(kinds, t.kind) })
 }
 
 // solve computes the terms that are due, and answers every formula.

@@ -25,9 +25,6 @@ func withRates(a chain.Accuracy, space *explore.Space) chain.Accuracy {
 func (j *job) compute() error {
 	longRun := j.due(longRunKinds...)
 	err := j.excuse(longRun, j.longRun())
-	if timed := j.dueExcept(passageKinds); err == nil && j.process != nil && len(timed) > 0 {
-		err = j.excuse(timed, noTransients(j.process))
-	}
 	if err == nil {
 		err = j.atTimes()
 	}

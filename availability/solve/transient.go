@@ -98,7 +98,11 @@ func (j *job) rewardOf(t *term) (reward, error) {
 
 // atTimes finds the terms P_at, E_at and E_over.
 func (j *job) atTimes() error {
-	for _, terms := range groups(j.due(atTime), func(t *term) float64 { return t.time }) {
+	due := j.due(atTime)
+	if j.process != nil && len(due) > 0 {
+		return j.excuse(due, noTransients(j.process))
+	}
+	for _, terms := range groups(due, func(t *term) float64 { return t.time }) {
 		rewards := make([]reward, len(terms))
 		for i, t := range terms {
 			var err error

@@ -48,10 +48,10 @@ func Rewrite(original *petri.Net) *Net {
 	for i, t := range original.Transitions {
 		switch d := t.Delay; {
 		case d == nil, isExponential(*d):
-		case d.Law == petri.Erlang:
-			n.addStages(i, int(d.Shape))
-		default:
+		case NeedsClock(*d):
 			n.addClock(i)
+		default:
+			n.addStages(i, int(d.Shape))
 		}
 	}
 	n.haltOnOverlap()
@@ -69,6 +69,9 @@ func Exponential(net *petri.Net) *petri.Net {
 	}
 	return net
 }
+
+// NeedsClock reports whether no Markov chain can hold d: it is not made of exponential stages, and it ends.
+func NeedsClock(d petri.Delay) bool { return d.Law != petri.Erlang && !isExponential(d) }
 
 func isExponential(d petri.Delay) bool {
 	return 1/d.Mean() == 0 || d.Shape == 1 && (d.Law == petri.Erlang || d.Law == petri.Weibull)

@@ -57,7 +57,7 @@ func Running(net *petri.Net, transition int) petri.Expr {
 
 // Bind returns e, an expression on the marking, with deadlock spelt out for net.
 func Bind(net *petri.Net, e petri.Expr) petri.Expr {
-	if !UsesDeadlock(e) {
+	if !usesDeadlock(e) {
 		return e
 	}
 	enabled := make([]petri.Expr, len(net.Transitions))
@@ -67,9 +67,9 @@ func Bind(net *petri.Net, e petri.Expr) petri.Expr {
 	return replace(e, petri.Apply(petri.OpNot, join(petri.OpOr, enabled)))
 }
 
-// UsesDeadlock reports whether deadlock stands anywhere in e.
-func UsesDeadlock(e petri.Expr) bool {
-	return e.Op() == petri.OpDeadlock || slices.ContainsFunc(e.Args(), UsesDeadlock)
+// usesDeadlock reports whether deadlock stands anywhere in e.
+func usesDeadlock(e petri.Expr) bool {
+	return e.Op() == petri.OpDeadlock || slices.ContainsFunc(e.Args(), usesDeadlock)
 }
 
 func replace(e, deadlock petri.Expr) petri.Expr {

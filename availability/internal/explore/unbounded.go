@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/quorate/quorate/availability/internal/enabling"
 	"github.com/quorate/quorate/availability/internal/interval"
 	"github.com/quorate/quorate/petri"
 )
@@ -152,11 +153,7 @@ func (r ray) neverEnables(t *petri.Transition) bool {
 
 // reaches bounds the condition that an arc's place holds its multiplicity.
 func (r ray) reaches(a petri.Arc) interval.Interval {
-	count := a.Count
-	if count.IsZero() {
-		count = petri.Const(1)
-	}
-	return r.bound(petri.Apply(petri.OpGe, petri.Tokens(a.Place), count))
+	return r.bound(petri.Apply(petri.OpGe, petri.Tokens(a.Place), enabling.Count(a)))
 }
 
 // bound bounds an expression along the ray. One that is not given is 1.
